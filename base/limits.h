@@ -1,0 +1,23 @@
+/* The values of the limits, for one parser or compiler. */
+#ifndef TDX_BASE_LIMITS_H
+#define TDX_BASE_LIMITS_H
+
+#include "tdx/core.h"
+
+enum { TDX_LIMIT_COUNT = TDX_LIMIT_TABLES + 1 };
+
+typedef struct tdx_limits {
+    uint64_t of[TDX_LIMIT_COUNT];
+} tdx_limits;
+
+tdx_limits tdx_default_limits(void);
+
+/* The message for a limit that was reached, and its arguments. */
+#define TDX_LIMIT_FORMAT "the limit '%s' of %llu %s was reached; raise it with --limit %s=N"
+#define TDX_LIMIT_ARGUMENTS(limits, limit)                                                                   \
+    tdx_limit_name(limit), (unsigned long long)(limits)->of[limit], tdx_limit_unit(limit),                   \
+        tdx_limit_name(limit)
+
+const char *tdx_limit_unit(tdx_limit limit);
+
+#endif

@@ -1,0 +1,38 @@
+# The library: one set of objects, tdx_objects, and the static library tdx_static (tdx::static) made of them.
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(TDX_DEPENDENCIES REQUIRED hwloc zlib libzstd libxxhash)
+find_path(TDX_SIMDE_DIR simde/x86/avx2.h REQUIRED)
+set(TDX_LIBRARIES ${TDX_DEPENDENCIES_LINK_LIBRARIES} Threads::Threads m)
+
+set(sources "")
+foreach(folder base scan engine pipeline gen)
+    file(GLOB_RECURSE found CONFIGURE_DEPENDS "${tdx_SOURCE_DIR}/${folder}/*.c")
+    list(APPEND sources ${found})
+endforeach()
+
+add_library(tdx_objects OBJECT ${sources})
+tdx_configure(tdx_objects)
+set_target_properties(tdx_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_include_directories(tdx_objects SYSTEM PRIVATE ${TDX_SIMDE_DIR} ${TDX_DEPENDENCIES_INCLUDE_DIRS})
+target_compile_options(tdx_objects PRIVATE -Wconversion -Wmissing-prototypes -fno-semantic-interposition)
+
+# Each kernel is compiled for its own instruction set and chosen at run time; all else is baseline code.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set(sse42 -msse4.2 -mpopcnt)
+    set(avx2 ${sse42} -mavx2 -mbmi -mbmi2 -mlzcnt)
+    set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512vl -mavx512vbmi -mavx512vbmi2)
+    foreach(kernel sse42 avx2 avx512)
+        set_source_files_properties("${tdx_SOURCE_DIR}/scan/kernels/${kernel}.c"
+                                    PROPERTIES COMPILE_OPTIONS "${${kernel}}")
+    endforeach()
+endif()
+
+include(${CMAKE_CURRENT_LIST_DIR}/Unicode.cmake OPTIONAL)
+
+add_library(tdx_static STATIC $<TARGET_OBJECTS:tdx_objects>)
+add_library(tdx::static ALIAS tdx_static)
+set_target_properties(tdx_static PROPERTIES OUTPUT_NAME tdx EXPORT_NAME static)
+target_include_directories(tdx_static INTERFACE $<BUILD_INTERFACE:${tdx_SOURCE_DIR}/include>)
+target_link_libraries(tdx_static INTERFACE ${TDX_LIBRARIES})

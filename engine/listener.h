@@ -1,0 +1,48 @@
+/* A listener follows the tokens behind the validator: queries, events and the canonical form are listeners.
+ * It reports a fault through the reporter and then raises its status; when a callback asks to stop, it raises
+ * TDX_STOPPED. After any raise, `begin` must still bring it to a clean state. */
+#ifndef TDX_ENGINE_LISTENER_H
+#define TDX_ENGINE_LISTENER_H
+
+#include "base/limits.h"
+#include "engine/tables.h"
+#include "scan/token.h"
+
+/* What the validator made of a START, LEAF or ATTRIBUTE, as indices into the grammar part's arrays.
+ * Each is TDX_NONE where there is none: in skipped content, under a lax wildcard, and after a fault. */
+typedef struct tdx_annotation {
+    uint32_t declaration; /* the element declaration or the attribute use */
+    uint32_t type;        /* the element's type after xsi:type, or the attribute's simple type */
+    uint32_t state;       /* of the parent's content automaton after this element */
+} tdx_annotation;
+
+/* What everything in the engine works with. */
+typedef struct tdx_environment {
+    tdx_heap *heap;
+    const tdx_tables *tables; /* NULL when there are none */
+    const tdx_limits *limits;
+    tdx_reporter *reporter;
+    uint64_t max_errors; /* 0 for no end */
+    bool structure_only;
+} tdx_environment;
+
+/* Tokens [from, to) of a batch; an element is never parted from its attributes. */
+typedef struct tdx_token_run {
+    const tdx_batch *batch;
+    const tdx_token *from, *to;
+    const tdx_annotation *annotations; /* one for each token of the batch, if asked for and validating */
+} tdx_token_run;
+
+typedef struct tdx_listener {
+    void (*begin)(struct tdx_listener *listener); /* of each document */
+    void (*consume)(struct tdx_listener *listener, const tdx_token_run *run);
+    void (*finish)(struct tdx_listener *listener); /* of a document that was well-formed */
+    bool wants_annotations, wants_comments;
+    bool needs_entities; /* an entity that was not loaded would make its results wrong */
+} tdx_listener;
+
+/* Makes a listener, as the first member of its own state in the environment's heap, or returns NULL if it has
+ * nothing to do with these tables. The environment and the options outlive it. */
+typedef tdx_listener *(*tdx_listener_factory)(const tdx_environment *environment, const void *options);
+
+#endif

@@ -1,0 +1,78 @@
+/* The parser: checks documents, validates them when its tables hold a schema, and answers their queries.
+ * A parser belongs to one thread at a time and is meant to be reused. Change its options between documents.
+ */
+#ifndef TDX_PARSER_H
+#define TDX_PARSER_H
+
+#include "tdx/core.h"
+
+typedef struct tdx_parser tdx_parser;
+
+typedef enum tdx_parser_flag {
+    TDX_LOAD_EXTERNAL = 0,  /* read external DTDs and entities from local files; never from the network */
+    TDX_MULTI_DOCUMENT = 1, /* the input is a sequence of documents */
+    TDX_STRUCTURE_ONLY = 2  /* validate elements and attributes, but not their values */
+} tdx_parser_flag;
+
+typedef enum tdx_mode {
+    TDX_MODE_INLINE = 0, /* on the caller's thread; the default */
+    TDX_MODE_AUTO = 1,
+    TDX_MODE_PIPELINE = 2,
+    TDX_MODE_SPLIT = 3
+} tdx_mode;
+
+/* NULL when memory runs out. */
+TDX_API tdx_parser *tdx_parser_new(const tdx_allocator *allocator);
+TDX_API void tdx_parser_free(tdx_parser *parser);
+
+/* The parser retains the tables and uses them from its next document on. NULL leaves it checking
+ * well-formedness alone. This is the one call that any thread may make at any time. */
+TDX_API void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables);
+
+TDX_API void tdx_parser_on_diagnostic(tdx_parser *parser, tdx_diagnostic_handler handler, void *context);
+TDX_API tdx_status tdx_parser_set_flag(tdx_parser *parser, tdx_parser_flag flag, bool on);
+TDX_API tdx_status tdx_parser_set_limit(tdx_parser *parser, tdx_limit limit, uint64_t value);
+
+/* Validation of a document ends after this many errors: 100 by default, 0 for no end. */
+TDX_API void tdx_parser_set_max_errors(tdx_parser *parser, uint64_t count);
+
+/* The input's name in diagnostics, and the path from which its relative references start. It is copied. */
+TDX_API tdx_status tdx_parser_set_name(tdx_parser *parser, const char *name);
+
+/* Overrides what documents say of their encoding; NULL undoes that. TDX_BAD_ARGUMENT for an unknown name. */
+TDX_API tdx_status tdx_parser_set_encoding(tdx_parser *parser, const char *encoding);
+
+/* An OASIS catalog that maps external DTDs and entities to local files. */
+TDX_API tdx_status tdx_parser_add_catalog(tdx_parser *parser, const char *path);
+
+/* "auto", "scalar", "sse4.2", "avx2", "avx512" or "neon". TDX_BAD_ARGUMENT if the processor lacks it. */
+TDX_API tdx_status tdx_parser_set_kernel(tdx_parser *parser, const char *name);
+TDX_API const char *tdx_parser_kernel(const tdx_parser *parser);
+
+/* How tdx_parse and tdx_parse_descriptor use threads; 0 threads means as many as pay off. In every mode the
+ * results are the same, and callbacks run one at a time, in order, on the caller's thread. */
+TDX_API tdx_status tdx_parser_set_mode(tdx_parser *parser, tdx_mode mode, unsigned threads);
+
+/* Called every so often with the bytes taken from the source so far, and with `waiting` set just before a
+ * read that would block: the moment to flush output. */
+typedef tdx_flow (*tdx_progress_handler)(void *context, uint64_t bytes, bool waiting);
+TDX_API void tdx_parser_on_progress(tdx_parser *parser, tdx_progress_handler handler, void *context);
+
+/* Each parses one whole input, which may be compressed with gzip or zstd. A buffer needs no padding. */
+TDX_API tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length);
+TDX_API tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor);
+TDX_API tdx_status tdx_parse_file(tdx_parser *parser, const char *path);
+
+/* Parses an input that arrives in chunks of any size, on the caller's thread. Feeding returns TDX_OK as long
+ * as more input is of use. tdx_parser_finish gives the verdict and readies the parser for another input. */
+TDX_API tdx_status tdx_parser_feed(tdx_parser *parser, const void *bytes, size_t length);
+TDX_API tdx_status tdx_parser_finish(tdx_parser *parser);
+
+/* Drops a partly fed input without a verdict. */
+TDX_API void tdx_parser_reset(tdx_parser *parser);
+
+/* Of the current or last input: the bytes of XML after decoding, and the documents begun. */
+TDX_API uint64_t tdx_parser_bytes(const tdx_parser *parser);
+TDX_API uint64_t tdx_parser_documents(const tdx_parser *parser);
+
+#endif

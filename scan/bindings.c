@@ -1,0 +1,98 @@
+/* The stack of namespace bindings. */
+#include "scan/bindings.h"
+
+#include "base/map.h"
+#include "scan/name_table.h"
+
+static uint32_t hash_prefix(const tdx_bindings *bindings, tdx_text prefix) {
+    return prefix.length ? (uint32_t)tdx_hash(prefix, bindings->seed) : 0;
+}
+
+static uint32_t *bucket_of(const tdx_bindings *bindings, uint32_t hash) {
+    return &bindings->buckets.items[hash & (bindings->buckets.count - 1)];
+}
+
+static void link_entry(tdx_bindings *bindings, size_t index) {
+    tdx_binding_entry *entry = &bindings->entries.items[index];
+    uint32_t *bucket = bucket_of(bindings, entry->hash);
+    entry->older = *bucket;
+    *bucket = (uint32_t)index + 1;
+}
+
+static void grow_buckets(tdx_heap *heap, tdx_bindings *bindings) {
+    size_t count = bindings->buckets.count ? bindings->buckets.count * 4 : 16;
+    if (!bindings->buckets.count)
+        bindings->seed = tdx_hash_seed();
+    TDX_RESERVE(heap, bindings->buckets, count);
+    bindings->buckets.count = count;
+    memset(bindings->buckets.items, 0, count * sizeof(uint32_t));
+    for (size_t i = 0; i < bindings->entries.count; i++)
+        link_entry(bindings, i);
+}
+
+void tdx_bindings_open(tdx_heap *heap, tdx_bindings *bindings) {
+    TDX_PUSH(heap, bindings->marks, (uint32_t)bindings->entries.count);
+}
+
+void tdx_bindings_bind(tdx_heap *heap, tdx_bindings *bindings, tdx_binding binding) {
+    if (bindings->entries.count >= bindings->buckets.count)
+        grow_buckets(heap, bindings);
+    tdx_binding_entry entry = {.offset = bindings->text.length,
+                               .prefix_length = (uint32_t)binding.prefix.length,
+                               .uri_length = (uint32_t)binding.uri.length,
+                               .namespace_id = binding.namespace_id,
+                               .hash = hash_prefix(bindings, binding.prefix)};
+    tdx_buffer_add(heap, &bindings->text, binding.prefix);
+    tdx_buffer_add(heap, &bindings->text, binding.uri);
+    TDX_PUSH(heap, bindings->entries, entry);
+    link_entry(bindings, bindings->entries.count - 1);
+}
+
+static void drop_to(tdx_bindings *bindings, size_t count) {
+    while (bindings->entries.count > count) {
+        const tdx_binding_entry *entry = &bindings->entries.items[--bindings->entries.count];
+        *bucket_of(bindings, entry->hash) = entry->older;
+        bindings->text.length = entry->offset;
+    }
+}
+
+void tdx_bindings_close(tdx_bindings *bindings) {
+    drop_to(bindings, bindings->marks.items[--bindings->marks.count]);
+}
+
+void tdx_bindings_reset(tdx_bindings *bindings) {
+    drop_to(bindings, 0);
+    bindings->marks.count = 0;
+}
+
+const tdx_token *tdx_bindings_enter(tdx_heap *heap, tdx_bindings *bindings, const tdx_batch *batch,
+                                    const tdx_token *element) {
+    tdx_bindings_open(heap, bindings);
+    const tdx_token *token = element + 1;
+    for (; token->kind == TDX_TOKEN_NAMESPACE; token++)
+        tdx_bindings_bind(
+            heap, bindings,
+            (tdx_binding){tdx_token_qname(batch, token), tdx_token_text(batch, token), token->name});
+    return token;
+}
+
+tdx_binding tdx_bindings_at(const tdx_bindings *bindings, size_t entry) {
+    const tdx_binding_entry *found = &bindings->entries.items[entry];
+    const char *prefix = bindings->text.data + found->offset;
+    return (tdx_binding){{prefix, found->prefix_length},
+                         {prefix + found->prefix_length, found->uri_length},
+                         found->namespace_id};
+}
+
+bool tdx_bindings_find(const tdx_bindings *bindings, tdx_text prefix, tdx_binding *binding) {
+    uint32_t next = bindings->entries.count ? *bucket_of(bindings, hash_prefix(bindings, prefix)) : 0;
+    for (; next; next = bindings->entries.items[next - 1].older) {
+        *binding = tdx_bindings_at(bindings, next - 1);
+        if (tdx_text_equal(binding->prefix, prefix))
+            return true;
+    }
+    bool is_xml = tdx_text_is(prefix, "xml");
+    *binding = is_xml ? (tdx_binding){TDX_TEXT("xml"), TDX_TEXT(TDX_XML_URI), TDX_NAMESPACE_XML}
+                      : (tdx_binding){TDX_TEXT(""), TDX_TEXT(""), TDX_NAMESPACE_NONE};
+    return is_xml || !prefix.length;
+}

@@ -1,0 +1,44 @@
+/* The namespace bindings in scope: a stack, hashed by prefix. A zeroed one holds only the xml prefix.
+ * Each stage that needs them keeps its own, since stages may be on different threads and at different places.
+ */
+#ifndef TDX_SCAN_BINDINGS_H
+#define TDX_SCAN_BINDINGS_H
+
+#include "base/buffer.h"
+#include "scan/token.h"
+
+typedef struct tdx_binding {
+    tdx_text prefix, uri; /* the default namespace has an empty prefix; xmlns="" gives it an empty URI */
+    uint32_t namespace_id;
+} tdx_binding;
+
+typedef struct tdx_binding_entry {
+    size_t offset; /* of the prefix in the text; the URI follows it */
+    uint32_t prefix_length, uri_length, namespace_id, hash;
+    uint32_t older; /* the next entry in its bucket, plus one */
+} tdx_binding_entry;
+
+typedef struct tdx_bindings {
+    TDX_VECTOR(tdx_binding_entry) entries; /* oldest first, hidden ones included */
+    TDX_VECTOR(uint32_t) marks;            /* the number of entries when each open scope began */
+    TDX_VECTOR(uint32_t) buckets;          /* the newest entry of each, plus one */
+    tdx_buffer text;
+    uint64_t seed;
+} tdx_bindings;
+
+/* Begins the scope of an element that declares namespaces; closing it drops what was bound since. */
+void tdx_bindings_open(tdx_heap *heap, tdx_bindings *bindings);
+void tdx_bindings_bind(tdx_heap *heap, tdx_bindings *bindings, tdx_binding binding);
+void tdx_bindings_close(tdx_bindings *bindings);
+void tdx_bindings_reset(tdx_bindings *bindings);
+
+/* Opens the scope of a START or LEAF that has TDX_TOKEN_BINDS, and returns the token after its NAMESPACE
+ * tokens. Close it after the LEAF, or at the END that has the same flag. */
+const tdx_token *tdx_bindings_enter(tdx_heap *heap, tdx_bindings *bindings, const tdx_batch *batch,
+                                    const tdx_token *element);
+
+/* False for a prefix that is not bound; the empty prefix always is. Texts last until the next binding. */
+bool tdx_bindings_find(const tdx_bindings *bindings, tdx_text prefix, tdx_binding *binding);
+tdx_binding tdx_bindings_at(const tdx_bindings *bindings, size_t entry);
+
+#endif

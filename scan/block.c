@@ -1,0 +1,57 @@
+/* From offsets in a block to lines, columns and excerpts. */
+#include "scan/block.h"
+
+#include "base/characters.h"
+
+/* The line ends before `at`, and where the last of them ends. */
+typedef struct {
+    uint32_t count, line_start;
+} line_ends;
+
+static line_ends look_up_line_ends(const tdx_index *index, uint32_t at) {
+    uint32_t word = at / 64;
+    uint64_t breaks = index->breaks[word] & ((UINT64_C(1) << at % 64) - 1);
+    line_ends ends = {index->lines_before[word] + (uint32_t)__builtin_popcountll(breaks), 0};
+    if (ends.count) {
+        while (!breaks)
+            breaks = index->breaks[--word];
+        ends.line_start = word * 64 + 64 - (uint32_t)__builtin_clzll(breaks);
+    }
+    return ends;
+}
+
+static line_ends count_line_ends(const tdx_block *block, uint32_t at) {
+    line_ends ends = {0, 0};
+    const char *bytes = block->bytes;
+    for (uint32_t i = 0; i < at; i++)
+        if (bytes[i] == '\n' || (bytes[i] == '\r' && (i + 1 == block->size || bytes[i + 1] != '\n')))
+            ends = (line_ends){ends.count + 1, i + 1};
+    return ends;
+}
+
+tdx_position tdx_block_locate(const tdx_block *block, uint32_t at) {
+    line_ends ends = block->index ? look_up_line_ends(block->index, at) : count_line_ends(block, at);
+    tdx_text line = {block->bytes + ends.line_start, at - ends.line_start};
+    uint64_t first_column = ends.count ? 1 : block->start.column;
+    return (tdx_position){block->start.offset + at, block->start.line + ends.count,
+                          first_column + (block->is_ascii ? line.length : tdx_utf8_count(line))};
+}
+
+static bool ends_line(char c) {
+    return c == '\n' || c == '\r';
+}
+
+void tdx_block_excerpt(const tdx_block *block, tdx_diagnostic *diagnostic) {
+    enum { REACH = 60 };
+    uint64_t offset = diagnostic->position.offset;
+    if (!diagnostic->position.line || offset < block->start.offset ||
+        offset - block->start.offset > block->size)
+        return;
+    const char *at = block->bytes + (offset - block->start.offset), *from = at, *to = at;
+    while (from > block->bytes && !ends_line(from[-1]) && (at - from < REACH || (*from & 0xC0) == 0x80))
+        from--;
+    while (to < block->bytes + block->size && !ends_line(*to) && (to - at < REACH || (*to & 0xC0) == 0x80))
+        to++;
+    diagnostic->excerpt = tdx_text_between(from, to);
+    diagnostic->caret = (size_t)(at - from);
+}

@@ -1,0 +1,36 @@
+/* A block: a piece of the input in UTF-8, and what the scanner found in it. */
+#ifndef TDX_SCAN_BLOCK_H
+#define TDX_SCAN_BLOCK_H
+
+#include "base/text.h"
+
+enum { TDX_BLOCK_SIZE = 16384, TDX_BLOCK_WORDS = TDX_BLOCK_SIZE / 64 };
+
+/* Bit i of word w in a bitmap stands for byte 64 * w + i. */
+typedef struct tdx_index {
+    uint64_t stops[TDX_BLOCK_WORDS + 2];    /* what ends a plain attribute value: " ' < & tab and line ends */
+    uint64_t specials[TDX_BLOCK_WORDS + 2]; /* what plain text lacks: & and CR, and the first byte of ]]> */
+    uint64_t breaks[TDX_BLOCK_WORDS + 1];   /* the last byte of each line end */
+    uint16_t lines_before[TDX_BLOCK_WORDS + 1]; /* line ends before each word */
+    uint32_t open_count;
+    uint16_t opens[TDX_BLOCK_SIZE + 64]; /* where each < is, and then the block's size twice */
+} tdx_index;
+
+/* A block never ends inside a character, a CR LF or a ]]>. TDX_PADDING bytes after it can be read. */
+typedef struct tdx_block {
+    const char *bytes;
+    uint32_t size;
+    bool is_ascii, has_specials;
+    bool is_cut_short; /* the byte at `size` is not UTF-8, or starts a character that XML forbids */
+    tdx_position start;
+    const tdx_index *index; /* NULL for a construct that was pieced together from several blocks */
+} tdx_block;
+
+/* The line and column of a byte, or of the block's end. It costs a few dozen instructions in ASCII, so keep
+ * `at` while the block lasts, and locate only what is reported or outlives the block. */
+tdx_position tdx_block_locate(const tdx_block *block, uint32_t at);
+
+/* Fills in the diagnostic's excerpt and caret if its position lies in this block. */
+void tdx_block_excerpt(const tdx_block *block, tdx_diagnostic *diagnostic);
+
+#endif

@@ -1,0 +1,46 @@
+/* What the parts of the tokenizer share: memory, limits, the way to external entities, and the way to fail.
+ */
+#ifndef TDX_SCAN_CONTEXT_H
+#define TDX_SCAN_CONTEXT_H
+
+#include "base/arena.h"
+#include "base/limits.h"
+#include "base/report.h"
+
+typedef struct tdx_external_id {
+    tdx_text public_id, system_id; /* data is NULL for one that is absent */
+    const char *base;              /* the path of the file that names it */
+} tdx_external_id;
+
+typedef struct tdx_external_text {
+    tdx_text text; /* decoded to UTF-8 and without a byte-order mark, but not otherwise checked */
+    const char *path;
+    const char *failure; /* why there is no text, in a phrase that names the file or URL; or NULL */
+} tdx_external_text;
+
+/* Reads a local file into the arena. */
+typedef tdx_external_text (*tdx_entity_loader)(void *context, tdx_arena *arena, const tdx_external_id *id);
+
+typedef struct tdx_scan_context {
+    tdx_heap *heap;
+    const tdx_limits *limits;
+    const char *path;       /* of the document */
+    tdx_entity_loader load; /* NULL unless external entities are to be read */
+    void *load_context;
+    bool needs_entities; /* a reference that cannot be expanded is an error, where it might be a warning */
+    bool is_standalone;  /* the XML declaration says so */
+    uint64_t input_size; /* bytes of the document so far, against which expansion is measured */
+
+    /* Takes a warning (TDX_OK) or the error that ends the input. The position is that of `at` if it points
+     * into the document's own text, and otherwise that of the construct or reference being read. */
+    void (*notify)(struct tdx_scan_context *context, const char *at, tdx_status status,
+                   const char *constraint, const char *message);
+} tdx_scan_context;
+
+/* Reports that the document is not well-formed and raises TDX_MALFORMED. `constraint` may be NULL. */
+_Noreturn void tdx_scan_fail(tdx_scan_context *context, const char *at, const char *constraint,
+                             const char *format, ...) TDX_PRINTF(4, 5);
+_Noreturn void tdx_scan_fail_limit(tdx_scan_context *context, const char *at, tdx_limit limit);
+void tdx_scan_warn(tdx_scan_context *context, const char *at, const char *format, ...) TDX_PRINTF(3, 4);
+
+#endif
