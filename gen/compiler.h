@@ -1,0 +1,52 @@
+/* One compilation: what the schema reader, the grammar builder and the query compilers work with.
+ * Faults go to the reporter. A stage may go on after one, to find more; the next stage is then not run. */
+#ifndef TDX_GEN_COMPILER_H
+#define TDX_GEN_COMPILER_H
+
+#include "gen/tables/builder.h"
+
+/* A schema or WSDL document, or the reason why there is none. It lasts as long as the compilation. */
+typedef struct tdx_source {
+    const char *name;    /* for diagnostics */
+    tdx_text bytes;      /* as in the file: perhaps compressed, in any encoding */
+    const char *failure; /* a phrase that names the file or URL and the cause; or NULL */
+    bool is_remote;      /* the failure is a URL that no catalog maps */
+    uint32_t number;     /* from 0, in order of first use */
+} tdx_source;
+
+/* A schema that a document asks for; fetch it with `base` if nothing else supplies the namespace. */
+typedef struct tdx_hint {
+    const char *namespace_uri, *location; /* the namespace is "" for none */
+    const tdx_source *base;               /* the document: it has only a name */
+} tdx_hint;
+
+typedef struct tdx_query_text {
+    const char *name; /* for diagnostics */
+    tdx_text text;    /* terminated */
+    bool is_grammar;
+} tdx_query_text;
+
+typedef struct tdx_named_text {
+    tdx_text name, value; /* terminated */
+} tdx_named_text;
+
+typedef struct tdx_compilation {
+    tdx_heap *heap; /* cleared when the compilation ends */
+    const tdx_limits *limits;
+    tdx_reporter *reporter;
+    tdx_builder *builder;
+    bool strict, any_namespace;
+    TDX_VECTOR(const tdx_source *) schemas; /* those that were added, all readable and distinct */
+    TDX_VECTOR(tdx_hint) hints;
+    TDX_VECTOR(tdx_query_text) queries;
+    TDX_VECTOR(tdx_named_text) prefixes, variables; /* names are distinct; the prefix "" is the default */
+    struct tdx_sources *sources;
+} tdx_compilation;
+
+/* The one way to another document, so that table files can hold all their sources: asks the user's hook, the
+ * catalogs and the file system in turn. `namespace_uri` and `location` are empty when absent. One file gives
+ * one source by whatever path it is reached. The result is never NULL, and no failure is reported. */
+const tdx_source *tdx_fetch_source(tdx_compilation *compilation, const tdx_source *base,
+                                   tdx_text namespace_uri, tdx_text location);
+
+#endif
