@@ -1,0 +1,149 @@
+/* Simple types as the tables hold them. A datatype has all its facets, inherited ones included, and no name:
+ * simple types that accept the same values in the same way share one. */
+#ifndef TDX_ENGINE_TYPES_RECORDS_H
+#define TDX_ENGINE_TYPES_RECORDS_H
+
+#include "engine/tables.h"
+
+/* The built-in types of XSD 1.0 part 2, primitives first. Each is also the index of its datatype. */
+typedef enum tdx_builtin {
+    TDX_XS_ANY_SIMPLE_TYPE,
+    TDX_XS_STRING,
+    TDX_XS_BOOLEAN,
+    TDX_XS_DECIMAL,
+    TDX_XS_FLOAT,
+    TDX_XS_DOUBLE,
+    TDX_XS_DURATION,
+    TDX_XS_DATE_TIME,
+    TDX_XS_TIME,
+    TDX_XS_DATE,
+    TDX_XS_G_YEAR_MONTH,
+    TDX_XS_G_YEAR,
+    TDX_XS_G_MONTH_DAY,
+    TDX_XS_G_DAY,
+    TDX_XS_G_MONTH,
+    TDX_XS_HEX_BINARY,
+    TDX_XS_BASE64_BINARY,
+    TDX_XS_ANY_URI,
+    TDX_XS_QNAME,
+    TDX_XS_NOTATION,
+    TDX_XS_NORMALIZED_STRING,
+    TDX_XS_TOKEN,
+    TDX_XS_LANGUAGE,
+    TDX_XS_NMTOKEN,
+    TDX_XS_NAME,
+    TDX_XS_NCNAME,
+    TDX_XS_ID,
+    TDX_XS_IDREF,
+    TDX_XS_ENTITY,
+    TDX_XS_INTEGER,
+    TDX_XS_NON_POSITIVE_INTEGER,
+    TDX_XS_NEGATIVE_INTEGER,
+    TDX_XS_LONG,
+    TDX_XS_INT,
+    TDX_XS_SHORT,
+    TDX_XS_BYTE,
+    TDX_XS_NON_NEGATIVE_INTEGER,
+    TDX_XS_UNSIGNED_LONG,
+    TDX_XS_UNSIGNED_INT,
+    TDX_XS_UNSIGNED_SHORT,
+    TDX_XS_UNSIGNED_BYTE,
+    TDX_XS_POSITIVE_INTEGER,
+    TDX_XS_NMTOKENS,
+    TDX_XS_IDREFS,
+    TDX_XS_ENTITIES,
+    TDX_BUILTIN_COUNT
+} tdx_builtin;
+
+/* The local name, such as "dateTime". */
+const char *tdx_builtin_name(tdx_builtin builtin);
+
+static inline bool tdx_builtin_is_integer(tdx_builtin builtin) {
+    return builtin >= TDX_XS_INTEGER && builtin <= TDX_XS_POSITIVE_INTEGER;
+}
+
+static inline bool tdx_builtin_is_moment(tdx_builtin builtin) {
+    return builtin >= TDX_XS_DATE_TIME && builtin <= TDX_XS_G_MONTH;
+}
+
+typedef enum tdx_variety { TDX_VARIETY_ATOMIC, TDX_VARIETY_LIST, TDX_VARIETY_UNION } tdx_variety;
+typedef enum tdx_white_space { TDX_SPACE_PRESERVE, TDX_SPACE_REPLACE, TDX_SPACE_COLLAPSE } tdx_white_space;
+
+typedef enum tdx_facet_kind {
+    TDX_FACET_MIN_INCLUSIVE,
+    TDX_FACET_MIN_EXCLUSIVE,
+    TDX_FACET_MAX_INCLUSIVE,
+    TDX_FACET_MAX_EXCLUSIVE,
+    TDX_FACET_LENGTH,
+    TDX_FACET_MIN_LENGTH,
+    TDX_FACET_MAX_LENGTH,
+    TDX_FACET_TOTAL_DIGITS,
+    TDX_FACET_FRACTION_DIGITS,
+    TDX_FACET_WHITE_SPACE,
+    TDX_FACET_PATTERN,
+    TDX_FACET_ENUMERATION,
+    TDX_FACET_COUNT
+} tdx_facet_kind;
+
+enum { TDX_BOUND_COUNT = TDX_FACET_MAX_EXCLUSIVE + 1 };
+
+/* The element's local name, such as "maxLength". */
+const char *tdx_facet_name(tdx_facet_kind kind);
+
+enum {
+    TDX_TYPES_DATATYPES,
+    TDX_TYPES_FACETS,
+    TDX_TYPES_MEMBERS,     /* uint32_t: the datatypes of unions */
+    TDX_TYPES_PATTERNS,    /* tdx_pattern_facet */
+    TDX_TYPES_ENUMERATORS, /* tdx_enumerator */
+    TDX_TYPES_SLOTS        /* uint32_t: the hash tables of enumerations */
+};
+
+/* What a datatype, its items or its members involve. */
+enum {
+    TDX_DATATYPE_HAS_IDS = 1,      /* ID or IDREF: a valid value also goes to engine/identity/ids.h */
+    TDX_DATATYPE_HAS_QNAMES = 2,   /* QName or NOTATION: the checker's `prefixes` must be up to date */
+    TDX_DATATYPE_HAS_ENTITIES = 4, /* ENTITY: the checker's `dtd` must be */
+    TDX_DATATYPE_IS_SHORTENED = 8  /* tdx_datatype_shorten works on it */
+};
+
+/* The shortcut that accepts the usual spellings of a datatype's values. TDX_SHORTCUT_ANY accepts all text. */
+enum { TDX_SHORTCUT_ANY, TDX_SHORTCUT_SLOTS = 32 };
+
+typedef struct tdx_datatype {
+    uint8_t shortcut, flags;
+    uint8_t variety, white_space;
+    uint8_t builtin;   /* the nearest built-in ancestor */
+    uint8_t primitive; /* anySimpleType for lists and unions */
+    uint8_t depth;     /* of lists and unions within it */
+    uint8_t inner;     /* a second shortcut, which the first one applies */
+    uint32_t facets;
+    uint32_t first; /* the shortcut's operands */
+    int64_t low, high;
+} tdx_datatype;
+
+typedef struct tdx_facets {
+    uint64_t length, min_length, max_length, total_digits, fraction_digits;
+    tdx_string bounds[TDX_BOUND_COUNT];
+    uint32_t present;                    /* bit 1 << kind for each facet that it has */
+    uint32_t item;                       /* of a list; items and members come before their datatype */
+    uint32_t first_member, member_count; /* of a union */
+    uint32_t first_pattern, pattern_count;
+    uint32_t first_enumerator, enumerator_count;
+    uint32_t first_slot, slot_count;
+} tdx_facets;
+
+/* The patterns of one derivation step, as one. */
+typedef struct tdx_pattern_facet {
+    uint32_t pattern;
+    tdx_string source;
+} tdx_pattern_facet;
+
+typedef struct tdx_enumerator {
+    tdx_string text; /* normalised */
+    tdx_string key;
+} tdx_enumerator;
+
+bool tdx_types_check(const tdx_tables *tables);
+
+#endif
