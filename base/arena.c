@@ -30,7 +30,7 @@ static void advance(tdx_arena *arena, size_t size) {
     arena->used = 0;
 }
 
-static char *take(tdx_arena *arena, size_t size) {
+char *tdx_arena_take(tdx_arena *arena, size_t size) {
     if (size > SIZE_MAX / 4)
         tdx_raise(arena->heap, TDX_NO_MEMORY);
     size = (size + 7) & ~(size_t)7;
@@ -45,11 +45,11 @@ void *tdx_arena_allocate(tdx_arena *arena, size_t count, size_t size) {
     size_t total;
     if (__builtin_mul_overflow(count, size, &total))
         tdx_raise(arena->heap, TDX_NO_MEMORY);
-    return memset(take(arena, total), 0, total);
+    return memset(tdx_arena_take(arena, total), 0, total);
 }
 
 tdx_text tdx_arena_copy(tdx_arena *arena, tdx_text text) {
-    char *copy = take(arena, text.length + 1);
+    char *copy = tdx_arena_take(arena, text.length + 1);
     if (text.length)
         memcpy(copy, text.data, text.length);
     copy[text.length] = '\0';
@@ -63,7 +63,7 @@ const char *tdx_arena_printf(tdx_arena *arena, const char *format, ...) {
     va_end(arguments);
     if (length < 0)
         tdx_raise(arena->heap, TDX_NO_MEMORY);
-    char *string = take(arena, (size_t)length + 1);
+    char *string = tdx_arena_take(arena, (size_t)length + 1);
     va_start(arguments, format);
     vsnprintf(string, (size_t)length + 1, format, arguments);
     va_end(arguments);

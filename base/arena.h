@@ -15,6 +15,9 @@ typedef struct tdx_arena {
 void *tdx_arena_allocate(tdx_arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 #define TDX_ARENA_NEW(arena, type, count) ((type *)tdx_arena_allocate((arena), (count), sizeof(type)))
 
+/* The same, not zeroed. */
+char *tdx_arena_take(tdx_arena *arena, size_t size) __attribute__((returns_nonnull));
+
 /* A copy that is also terminated. */
 tdx_text tdx_arena_copy(tdx_arena *arena, tdx_text text);
 const char *tdx_arena_printf(tdx_arena *arena, const char *format, ...) TDX_PRINTF(2, 3);

@@ -4,24 +4,27 @@
 
 #include "base/text.h"
 
-enum { TDX_BLOCK_SIZE = 16384, TDX_BLOCK_WORDS = TDX_BLOCK_SIZE / 64 };
+enum { TDX_BLOCK_SIZE = 16384, TDX_BLOCK_WORDS = TDX_BLOCK_SIZE / 64, TDX_BLOCK_PADDING = 2 * TDX_PADDING };
 
 /* Bit i of word w in a bitmap stands for byte 64 * w + i. */
 typedef struct tdx_index {
-    uint64_t stops[TDX_BLOCK_WORDS + 2];    /* what ends a plain attribute value: " ' < & tab and line ends */
-    uint64_t specials[TDX_BLOCK_WORDS + 2]; /* what plain text lacks: & and CR, and the first byte of ]]> */
-    uint64_t breaks[TDX_BLOCK_WORDS + 1];   /* the last byte of each line end */
+    uint64_t stops[TDX_BLOCK_WORDS + 4];    /* what ends a plain attribute value: " ' < & tab and line ends */
+    uint64_t specials[TDX_BLOCK_WORDS + 4]; /* what plain text lacks: & and CR, and the first byte of ]]> */
+    uint64_t breaks[TDX_BLOCK_WORDS + 2];   /* the last byte of each line end */
     uint16_t lines_before[TDX_BLOCK_WORDS + 1]; /* line ends before each word */
     uint32_t open_count;
     uint16_t opens[TDX_BLOCK_SIZE + 64]; /* where each < is, and then the block's size twice */
 } tdx_index;
 
-/* A block never ends inside a character, a CR LF or a ]]>. TDX_PADDING bytes after it can be read. */
+/* A block never ends inside a character, a CR LF or a ]]>. TDX_BLOCK_PADDING bytes after it can be read, or
+ * TDX_PADDING if it has no index. */
 typedef struct tdx_block {
     const char *bytes;
     uint32_t size;
     bool is_ascii, has_specials;
-    bool is_cut_short; /* the byte at `size` is not UTF-8, or starts a character that XML forbids */
+    bool is_cut_short;      /* the byte at `size` is not UTF-8, or starts a character that XML forbids */
+    bool is_undecodable;    /* it is the former */
+    uint32_t bad_character; /* or the latter, and this is the character */
     tdx_position start;
     const tdx_index *index; /* NULL for a construct that was pieced together from several blocks */
 } tdx_block;

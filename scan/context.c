@@ -1,7 +1,25 @@
 /* Failing and warning from inside the tokenizer. */
 #include "scan/context.h"
 
+#include "base/characters.h"
+
 #include <stdio.h>
+
+const char *tdx_describe_character(const char *at, const char *end, const char *otherwise, char room[32]) {
+    uint32_t c;
+    size_t size = tdx_utf8_decode(at, end, &c);
+    if (!size)
+        return otherwise;
+    if (c < 0x80 && tdx_is_space((char)c))
+        return "white space";
+    if (c < 0x7F)
+        snprintf(room, 32, c == '\'' ? "\"%c\"" : "'%c'", (char)c);
+    else if (c <= 0xA0)
+        snprintf(room, 32, "U+%04X", c);
+    else
+        snprintf(room, 32, "'%.*s' (U+%04X)", (int)size, at, c);
+    return room;
+}
 
 _Noreturn void tdx_scan_fail(tdx_scan_context *context, const char *at, const char *constraint,
                              const char *format, ...) {

@@ -6,6 +6,7 @@
 #include "base/arena.h"
 #include "base/limits.h"
 #include "base/report.h"
+#include "base/vector.h"
 
 typedef struct tdx_external_id {
     tdx_text public_id, system_id; /* data is NULL for one that is absent */
@@ -21,6 +22,13 @@ typedef struct tdx_external_text {
 /* Reads a local file into the arena. */
 typedef tdx_external_text (*tdx_entity_loader)(void *context, tdx_arena *arena, const tdx_external_id *id);
 
+/* Text whose reading goes on when the entity that it refers to ends. */
+typedef struct tdx_suspended_text {
+    const struct tdx_entity *entity;
+    const char *at, *end;
+    size_t depth; /* open elements at the reference */
+} tdx_suspended_text;
+
 typedef struct tdx_scan_context {
     tdx_heap *heap;
     const tdx_limits *limits;
@@ -30,12 +38,16 @@ typedef struct tdx_scan_context {
     bool needs_entities; /* a reference that cannot be expanded is an error, where it might be a warning */
     bool is_standalone;  /* the XML declaration says so */
     uint64_t input_size; /* bytes of the document so far, against which expansion is measured */
+    TDX_VECTOR(tdx_suspended_text) suspended;
 
     /* Takes a warning (TDX_OK) or the error that ends the input. The position is that of `at` if it points
      * into the document's own text, and otherwise that of the construct or reference being read. */
     void (*notify)(struct tdx_scan_context *context, const char *at, tdx_status status,
                    const char *constraint, const char *message);
 } tdx_scan_context;
+
+/* For a message: the character at `at` in quotes or by its number, or `otherwise` if `at` is the end. */
+const char *tdx_describe_character(const char *at, const char *end, const char *otherwise, char room[32]);
 
 /* Reports that the document is not well-formed and raises TDX_MALFORMED. `constraint` may be NULL. */
 _Noreturn void tdx_scan_fail(tdx_scan_context *context, const char *at, const char *constraint,

@@ -16,6 +16,9 @@ typedef struct tdx_reference {
 /* Reads the reference whose ampersand is at `at`. It fails on one that is bad or not closed before `end`. */
 tdx_reference tdx_read_reference(tdx_scan_context *context, const char *at, const char *end);
 
+/* Reads the digits that follow "&#" and returns the place after their semicolon, or NULL if they are bad. */
+const char *tdx_read_character_number(const char *at, const char *end, uint32_t *character);
+
 /* Appends the normalised value of the text between an attribute's quotes, as for type CDATA. `raw_line_ends`
  * says that CR LF is still one line end, as in the document and not in an entity. `dtd` may be NULL. */
 void tdx_normalize_value(tdx_scan_context *context, struct tdx_dtd *dtd, tdx_text literal, bool raw_line_ends,
