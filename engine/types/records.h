@@ -101,7 +101,7 @@ enum {
 
 /* What a datatype, its items or its members involve. */
 enum {
-    TDX_DATATYPE_HAS_IDS = 1,      /* ID or IDREF: a valid value also goes to engine/identity/ids.h */
+    TDX_DATATYPE_HAS_IDS = 1,      /* ID or IDREF: a valid value also goes to tdx_identity_note_ids */
     TDX_DATATYPE_HAS_QNAMES = 2,   /* QName or NOTATION: the checker's `prefixes` must be up to date */
     TDX_DATATYPE_HAS_ENTITIES = 4, /* ENTITY: the checker's `dtd` must be */
     TDX_DATATYPE_IS_SHORTENED = 8  /* tdx_datatype_shorten works on it */

@@ -1,0 +1,69 @@
+/* ID and IDREF, and key, keyref and unique: what the validator calls while it goes through a document.
+ *
+ * For keys it calls only for elements whose declaration is watched (gen/identity/identity.h), and for those
+ * without a declaration, skipped ones too, while tdx_identity_is_active. So what no constraint names costs
+ * nothing. Past the `buffer` limit, a call reports and raises. */
+#ifndef TDX_ENGINE_IDENTITY_IDENTITY_H
+#define TDX_ENGINE_IDENTITY_IDENTITY_H
+
+#include "engine/listener.h"
+#include "engine/types/types.h"
+
+typedef struct tdx_identity tdx_identity;
+
+/* Takes a TDX_INVALID diagnostic with its position, message and constraint, for the validator to complete,
+ * count and report. If `is_here` it is about the element being started or ended, whose path applies. */
+typedef void (*tdx_identity_complaint)(void *context, tdx_diagnostic diagnostic, bool is_here);
+
+/* It works without an identity part too, for IDs. The checker is the validator's own. */
+tdx_identity *tdx_identity_new(const tdx_environment *environment, tdx_checker *checker,
+                               tdx_identity_complaint complain, void *context);
+
+/* Around each document. Finishing reports the IDREFs that have no ID. */
+void tdx_identity_begin(tdx_identity *identity);
+void tdx_identity_finish(tdx_identity *identity);
+
+/* For each valid value, defaults included, whose datatype has TDX_DATATYPE_HAS_IDS. */
+void tdx_identity_note_ids(tdx_identity *identity, const tdx_datatype *type, tdx_text text,
+                           tdx_position position);
+
+/* What a field finds in an element or attribute. */
+typedef enum tdx_field_state {
+    TDX_FIELD_VALID,   /* `text`, or the default that took its place, is valid for `type` */
+    TDX_FIELD_INVALID, /* a fault in it has been reported */
+    TDX_FIELD_NIL,
+    TDX_FIELD_UNTYPED, /* it was not validated, for want of a declaration */
+    TDX_FIELD_COMPLEX  /* the element's content is not simple */
+} tdx_field_state;
+
+typedef struct tdx_field_value {
+    tdx_field_state state;
+    const tdx_datatype *type;
+    tdx_text text;    /* padded; for an untyped attribute too */
+    tdx_text key;     /* of a default, if at hand: its QNames have the schema's prefixes. Else data is NULL */
+    bool is_nillable; /* the element's declaration is (cvc-identity-constraint.4.2.3) */
+} tdx_field_value;
+
+enum {
+    TDX_IDENTITY_WANTS_ATTRIBUTES = 1, /* call tdx_identity_attribute for each, defaulted ones too */
+    TDX_IDENTITY_WANTS_VALUE = 2,      /* give tdx_identity_end the element's value */
+    TDX_IDENTITY_WANTS_END = 4         /* call tdx_identity_end; set whenever another bit is */
+};
+
+/* At a START or LEAF. `scope` is the declaration's, or TDX_NONE; `depth` grows by one with each level. */
+unsigned tdx_identity_start(tdx_identity *identity, const tdx_batch *batch, const tdx_token *element,
+                            uint32_t scope, size_t depth);
+void tdx_identity_attribute(tdx_identity *identity, uint32_t name, const tdx_field_value *value);
+
+/* `value` may be NULL unless it was asked for. The checker's prefixes are still the element's. */
+void tdx_identity_end(tdx_identity *identity, const tdx_field_value *value);
+
+/* Whether an element that has constraints is open. */
+bool tdx_identity_is_active(const tdx_identity *identity);
+
+/* For checking the grammar part: scopes are below this. */
+uint32_t tdx_identity_scope_count(const tdx_tables *tables);
+
+bool tdx_identity_check(const tdx_tables *tables);
+
+#endif

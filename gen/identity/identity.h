@@ -1,0 +1,18 @@
+/* Compiles a schema's key, keyref and unique constraints into the identity part of the tables. */
+#ifndef TDX_GEN_IDENTITY_IDENTITY_H
+#define TDX_GEN_IDENTITY_IDENTITY_H
+
+#include "gen/tables/builder.h"
+#include "gen/xsd/components.h"
+
+/* What the validator must know of an element declaration. */
+typedef struct tdx_identity_role {
+    uint32_t scope;  /* its own constraints, for tdx_identity_start; TDX_NONE if it has none */
+    bool is_watched; /* it has constraints, or a selector or field may step on it */
+} tdx_identity_role;
+
+/* Returns the role of each element declaration, by its index, in the builder's arena. A schema without
+ * constraints adds nothing to the tables. */
+const tdx_identity_role *tdx_compile_identities(tdx_builder *builder, const tdx_xsd_schema *schema);
+
+#endif
