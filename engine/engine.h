@@ -14,4 +14,10 @@ tdx_engine *tdx_engine_new(const tdx_environment *environment, tdx_listener *con
  * report. Raises when the input is of no more use: a limit, a stop, or no memory. */
 void tdx_engine_consume(tdx_engine *engine, const tdx_batch *batch);
 
+/* Split parsing, as tdx_listener_splitting describes it, for the validator and all listeners. Both engines
+ * have the same tables and the same kinds of listener. Joining verifies first, and changes nothing if it
+ * fails. */
+const char *tdx_engine_fork(tdx_engine *worker, const tdx_engine *from);
+bool tdx_engine_join(tdx_engine *engine, const tdx_engine *worker, tdx_position start);
+
 #endif

@@ -39,7 +39,27 @@ typedef struct tdx_listener {
     void (*finish)(struct tdx_listener *listener); /* of a document that was well-formed */
     bool wants_annotations, wants_comments;
     bool needs_entities; /* an entity that was not loaded would make its results wrong */
+    const struct tdx_listener_splitting *splitting; /* NULL if it must see every token in order */
 } tdx_listener;
+
+/* Split parsing. A chunk is a run of whole sibling elements, and what lies between them, and starts right at
+ * a start tag. A worker reads it from a guess: a copy of the state that the parser had before an earlier such
+ * sibling. The worker calls no callback and keeps its results; it raises TDX_STOPPED to give up. It never
+ * sees the end of an element that was open at the fork. A chunk that is given up, has any diagnostic or is
+ * not accepted is read again in order, so all three may be cautious. */
+typedef struct tdx_listener_splitting {
+    /* Makes `worker` a copy of `from`, which may itself be such a copy, whatever state `worker` was left in.
+     * Returns NULL, or why this state cannot be split. `from` is only read, and may change afterwards. */
+    const char *(*fork)(tdx_listener *worker, const tdx_listener *from);
+
+    /* Whether the worker's results are those that `listener`, which has now reached the chunk, would get.
+     * Counts differ from the guess's, and so may the ancestors. */
+    bool (*accepts)(const tdx_listener *listener, const tdx_listener *worker);
+
+    /* Delivers the worker's results and moves past the chunk, which starts at `start` (tdx_position_after).
+     */
+    void (*join)(tdx_listener *listener, const tdx_listener *worker, tdx_position start);
+} tdx_listener_splitting;
 
 /* Makes a listener, as the first member of its own state in the environment's heap, or returns NULL if it has
  * nothing to do with these tables. The environment and the options outlive it. */

@@ -33,6 +33,13 @@ typedef struct tdx_block {
  * `at` while the block lasts, and locate only what is reported or outlives the block. */
 tdx_position tdx_block_locate(const tdx_block *block, uint32_t at);
 
+/* A split worker knows true offsets, but counts lines and columns from 1:1. This is the true position of one
+ * of its own, given that of its chunk's start. */
+static inline tdx_position tdx_position_after(tdx_position start, tdx_position relative) {
+    return (tdx_position){relative.offset, start.line + relative.line - 1,
+                          relative.line == 1 ? start.column + relative.column - 1 : relative.column};
+}
+
 /* Fills in the diagnostic's excerpt and caret if its position lies in this block. */
 void tdx_block_excerpt(const tdx_block *block, tdx_diagnostic *diagnostic);
 

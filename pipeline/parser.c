@@ -1,0 +1,190 @@
+/* The parser's life, and the inline driver: every stage in turn on the caller's thread. */
+#include "pipeline/parser.h"
+
+#include <stddef.h>
+
+tdx_parser *tdx_parser_new(const tdx_allocator *allocator) {
+    tdx_allocator chosen = tdx_allocator_or_default(allocator);
+    tdx_parser *parser = chosen.allocate(chosen.context, sizeof *parser);
+    if (!parser)
+        return NULL;
+    *parser = (tdx_parser){
+        .settings = {.limits = tdx_default_limits(), .max_errors = 100, .kernel = tdx_kernel_at(0)},
+        .is_stale = true};
+    tdx_heap_init(&parser->settings.heap, &chosen);
+    tdx_heap_init(&parser->input_heap, &chosen);
+    tdx_lane_init(&parser->lane, &chosen);
+    return parser;
+}
+
+static void drop_stages(tdx_parser *parser) {
+    tdx_lane_clear(&parser->lane);
+    tdx_heap_clear(&parser->input_heap);
+    parser->input = NULL;
+    parser->read_buffer = NULL;
+    parser->is_stale = true;
+}
+
+static void take_offered_tables(tdx_parser *parser) {
+    if (!atomic_load_explicit(&parser->offered, memory_order_relaxed))
+        return;
+    void *offered = atomic_exchange_explicit(&parser->offered, NULL, memory_order_acquire);
+    tdx_heap_clear(&parser->lane.engine_heap);
+    memset(parser->lane.listeners, 0, sizeof parser->lane.listeners);
+    tdx_tables_release(parser->tables);
+    parser->tables = offered == parser ? NULL : offered;
+    parser->is_stale = true;
+}
+
+void tdx_parser_free(tdx_parser *parser) {
+    if (!parser)
+        return;
+    drop_stages(parser);
+    take_offered_tables(parser);
+    tdx_tables_release(parser->tables);
+    tdx_allocator allocator = parser->settings.heap.allocator;
+    tdx_heap_clear(&parser->settings.heap);
+    allocator.release(allocator.context, parser, sizeof *parser);
+}
+
+void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables) {
+    void *offered = tables ? (void *)tdx_tables_retain(tables) : (void *)parser;
+    void *unused = atomic_exchange_explicit(&parser->offered, offered, memory_order_acq_rel);
+    if (unused != parser)
+        tdx_tables_release(unused);
+}
+
+static tdx_status refresh(tdx_parser *parser) {
+    take_offered_tables(parser);
+    tdx_status status =
+        parser->is_stale ? tdx_lane_prepare(&parser->lane, &parser->settings, parser->tables) : TDX_OK;
+    parser->is_stale = status != TDX_OK;
+    return status;
+}
+
+static void between_documents(void *lane) {
+    tdx_parser *parser = (tdx_parser *)((char *)lane - offsetof(tdx_parser, lane));
+    tdx_status status = refresh(parser);
+    if (status)
+        tdx_raise(&parser->lane.scan_heap, status);
+}
+
+static void make_input(void *context) {
+    tdx_parser *parser = context;
+    parser->input = tdx_input_new(&parser->input_heap);
+}
+
+static bool survives(tdx_parser *parser, tdx_status raised) {
+    if (raised) {
+        tdx_lane_note(&parser->lane, raised);
+        parser->state = TDX_PARSER_DONE;
+    }
+    return parser->state == TDX_PARSER_READING;
+}
+
+bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *context) {
+    return survives(parser, tdx_try(&parser->lane.scan_heap, work, context));
+}
+
+bool tdx_parser_begin(tdx_parser *parser, const char *name) {
+    const tdx_settings *settings = &parser->settings;
+    tdx_lane *lane = &parser->lane;
+    parser->state = TDX_PARSER_READING;
+    parser->name = name ? name : settings->name.length ? settings->name.data : "";
+    lane->reporter =
+        (tdx_reporter){settings->on_diagnostic, settings->diagnostic_context, .file = parser->name};
+    lane->scanner = tdx_scanner_start(settings->kernel);
+    if (!survives(parser, refresh(parser)) ||
+        (!parser->input && !survives(parser, tdx_try(&parser->input_heap, make_input, parser))))
+        return false;
+    tdx_input_reset(parser->input, settings->encoding.length ? settings->encoding.data : NULL);
+    tdx_batch_sink sink = tdx_lane_sink(lane);
+    sink.between_documents = between_documents;
+    tdx_tokenizer_start(lane->tokenizer, parser->name, sink, &lane->batch);
+    return true;
+}
+
+typedef struct {
+    tdx_parser *parser;
+    tdx_text bytes, decoded;
+    bool last;
+    const char *fault; /* of the decoding */
+} feeding;
+
+static void run_decoded(void *context) {
+    feeding *f = context;
+    tdx_lane_run(&f->parser->lane, f->decoded, false);
+}
+
+static bool take_decoded(void *context, const char *bytes, size_t length) {
+    feeding *f = context;
+    f->decoded = (tdx_text){bytes, length};
+    return tdx_parser_try(f->parser, run_decoded, f);
+}
+
+static void decode(void *context) {
+    feeding *f = context;
+    f->fault = tdx_input_feed(f->parser->input, f->bytes.data, f->bytes.length, f->last, take_decoded, f);
+}
+
+static void end_input(void *context) {
+    const feeding *f = context;
+    tdx_lane *lane = &f->parser->lane;
+    if (f->fault)
+        tdx_tokenizer_fail(lane->tokenizer, lane->scanner.position, TDX_MALFORMED, f->fault);
+    tdx_lane_run(lane, (tdx_text){NULL, 0}, true);
+    tdx_tokenizer_finish(lane->tokenizer, lane->scanner.position);
+}
+
+void tdx_parser_take(tdx_parser *parser, const char *bytes, size_t length, bool last) {
+    feeding f = {.parser = parser, .bytes = {bytes ? bytes : "", length}, .last = last};
+    if (parser->state == TDX_PARSER_READING && survives(parser, tdx_try(&parser->input_heap, decode, &f)) &&
+        (last || f.fault)) {
+        tdx_parser_try(parser, end_input, &f);
+        parser->state = TDX_PARSER_DONE;
+    }
+}
+
+void tdx_parser_fail(tdx_parser *parser, tdx_status status, const char *format, ...) {
+    char message[TDX_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    tdx_format_message(message, format, arguments);
+    va_end(arguments);
+    tdx_report(&parser->lane.reporter, (tdx_diagnostic){.status = status, .message = message});
+    parser->state = TDX_PARSER_DONE;
+}
+
+tdx_status tdx_parser_end(tdx_parser *parser) {
+    tdx_status verdict = parser->lane.reporter.status;
+    parser->state = TDX_PARSER_IDLE;
+    if (verdict == TDX_NO_MEMORY)
+        drop_stages(parser); /* they may have been left half changed */
+    return verdict;
+}
+
+tdx_status tdx_parser_feed(tdx_parser *parser, const void *bytes, size_t length) {
+    if (parser->state == TDX_PARSER_IDLE)
+        tdx_parser_begin(parser, NULL);
+    tdx_parser_take(parser, bytes, length, false);
+    return parser->state == TDX_PARSER_READING ? TDX_OK : parser->lane.reporter.status;
+}
+
+tdx_status tdx_parser_finish(tdx_parser *parser) {
+    if (parser->state == TDX_PARSER_IDLE)
+        tdx_parser_begin(parser, NULL);
+    tdx_parser_take(parser, NULL, 0, true);
+    return tdx_parser_end(parser);
+}
+
+void tdx_parser_reset(tdx_parser *parser) {
+    tdx_parser_end(parser);
+}
+
+uint64_t tdx_parser_bytes(const tdx_parser *parser) {
+    return parser->lane.scanner.position.offset;
+}
+
+uint64_t tdx_parser_documents(const tdx_parser *parser) {
+    return parser->lane.tokenizer ? tdx_tokenizer_documents(parser->lane.tokenizer) : 0;
+}

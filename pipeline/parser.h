@@ -1,0 +1,44 @@
+/* The parser object, as its drivers see it. */
+#ifndef TDX_PIPELINE_PARSER_H
+#define TDX_PIPELINE_PARSER_H
+
+#include "pipeline/input/input.h"
+#include "pipeline/lane.h"
+
+typedef enum tdx_parser_state {
+    TDX_PARSER_IDLE,
+    TDX_PARSER_READING,
+    TDX_PARSER_DONE /* the verdict is in, and the rest of the input is of no use */
+} tdx_parser_state;
+
+struct tdx_parser {
+    tdx_settings settings;
+    bool is_stale; /* the lane does not reflect the settings and tables */
+    tdx_tables *tables;
+    _Atomic(void *)
+        offered; /* tables for the next document; the parser itself for none; NULL for no change */
+
+    tdx_parser_state state;
+    const char *name; /* of the current input */
+    tdx_heap input_heap;
+    tdx_input *input;
+    char *read_buffer;
+    tdx_lane lane;
+};
+
+/* Readies the stages for an input. False, with the verdict in, if that fails. */
+bool tdx_parser_begin(tdx_parser *parser, const char *name);
+
+/* Takes a chunk of the source through all stages on this thread, and ends the input after the last. */
+void tdx_parser_take(tdx_parser *parser, const char *bytes, size_t length, bool last);
+
+/* Runs work that may raise in the scan heap; if it does, the verdict is in. False in that case. */
+bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *context);
+
+/* Ends the input with an error that has no position. */
+void tdx_parser_fail(tdx_parser *parser, tdx_status status, const char *format, ...) TDX_PRINTF(3, 4);
+
+/* Returns the verdict, and leaves the parser idle. */
+tdx_status tdx_parser_end(tdx_parser *parser);
+
+#endif

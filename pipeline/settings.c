@@ -1,0 +1,143 @@
+/* The parser's setters. */
+#include "pipeline/parser.h"
+
+/* The settings, for a change that the stages must be made anew for. */
+static tdx_settings *change(tdx_parser *parser) {
+    parser->is_stale = true;
+    return &parser->settings;
+}
+
+void tdx_parser_on_diagnostic(tdx_parser *parser, tdx_diagnostic_handler handler, void *context) {
+    parser->lane.reporter.handler = parser->settings.on_diagnostic = handler;
+    parser->lane.reporter.context = parser->settings.diagnostic_context = context;
+}
+
+void tdx_parser_on_progress(tdx_parser *parser, tdx_progress_handler handler, void *context) {
+    parser->settings.on_progress = handler;
+    parser->settings.progress_context = context;
+}
+
+tdx_status tdx_parser_set_flag(tdx_parser *parser, tdx_parser_flag flag, bool on) {
+    if ((unsigned)flag >= TDX_FLAG_COUNT || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    change(parser)->flags[flag] = on;
+    return TDX_OK;
+}
+
+tdx_status tdx_parser_set_limit(tdx_parser *parser, tdx_limit limit, uint64_t value) {
+    if ((unsigned)limit >= TDX_LIMIT_COUNT || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    change(parser)->limits.of[limit] = value;
+    return TDX_OK;
+}
+
+void tdx_parser_set_max_errors(tdx_parser *parser, uint64_t count) {
+    change(parser)->max_errors = count;
+}
+
+tdx_status tdx_parser_set_kernel(tdx_parser *parser, const char *name) {
+    const tdx_kernel *kernel = name ? tdx_find_kernel(name) : NULL;
+    if (!kernel || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    change(parser)->kernel = kernel;
+    return TDX_OK;
+}
+
+const char *tdx_parser_kernel(const tdx_parser *parser) {
+    return parser->settings.kernel->name;
+}
+
+tdx_status tdx_parser_set_mode(tdx_parser *parser, tdx_mode mode, unsigned threads) {
+    if ((unsigned)mode > TDX_MODE_SPLIT || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    parser->settings.mode = mode;
+    parser->settings.threads = threads;
+    return TDX_OK;
+}
+
+typedef struct {
+    tdx_parser *parser;
+    const char *text;
+    tdx_buffer *buffer;
+    tdx_status status;
+} text_setting;
+
+static void store_text(void *context) {
+    text_setting *s = context;
+    tdx_heap *heap = &s->parser->settings.heap;
+    size_t length = strlen(s->text);
+    s->buffer->length = 0;
+    tdx_buffer_append(heap, s->buffer, s->text, length + 1);
+    s->buffer->length = length;
+}
+
+static tdx_status set_text(tdx_parser *parser, tdx_buffer *buffer, const char *text) {
+    if (parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    return tdx_try(&parser->settings.heap, store_text,
+                   &(text_setting){parser, text ? text : "", .buffer = buffer});
+}
+
+tdx_status tdx_parser_set_name(tdx_parser *parser, const char *name) {
+    return set_text(parser, &parser->settings.name, name);
+}
+
+tdx_status tdx_parser_set_encoding(tdx_parser *parser, const char *encoding) {
+    if (encoding && !tdx_encoding_is_known(encoding))
+        return TDX_BAD_ARGUMENT;
+    return set_text(parser, &change(parser)->encoding, encoding);
+}
+
+static void add_catalog(void *context) {
+    text_setting *s = context;
+    tdx_settings *settings = change(s->parser);
+    tdx_reporter reporter = {settings->on_diagnostic, settings->diagnostic_context, .file = s->text};
+    if (!settings->catalogs)
+        settings->catalogs = tdx_catalogs_new(&settings->heap);
+    s->status = tdx_catalogs_add(settings->catalogs, s->text, &reporter);
+}
+
+tdx_status tdx_parser_add_catalog(tdx_parser *parser, const char *path) {
+    if (!path || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    text_setting setting = {.parser = parser, .text = path};
+    tdx_status raised = tdx_try(&parser->settings.heap, add_catalog, &setting);
+    return tdx_graver(raised, setting.status);
+}
+
+static size_t find_attachment(const tdx_settings *settings, tdx_listener_factory factory) {
+    size_t i = 0;
+    while (i < settings->attachment_count && settings->attachments[i].factory != factory)
+        i++;
+    return i;
+}
+
+typedef struct {
+    tdx_settings *settings;
+    tdx_listener_factory factory;
+    size_t size;
+} attaching;
+
+static void attach(void *context) {
+    const attaching *a = context;
+    void *options = tdx_allocate(&a->settings->heap, 1, a->size);
+    a->settings->attachments[a->settings->attachment_count++] = (tdx_attachment){a->factory, options};
+}
+
+void *tdx_parser_listener_options(tdx_parser *parser, tdx_listener_factory factory, size_t size) {
+    tdx_settings *settings = change(parser);
+    size_t i = find_attachment(settings, factory);
+    if (i == settings->attachment_count &&
+        (i == TDX_MOST_LISTENERS || tdx_try(&settings->heap, attach, &(attaching){settings, factory, size})))
+        return NULL;
+    return settings->attachments[i].options;
+}
+
+tdx_heap *tdx_parser_options_heap(tdx_parser *parser) {
+    return &parser->settings.heap;
+}
+
+tdx_listener *tdx_parser_listener(const tdx_parser *parser, tdx_listener_factory factory) {
+    size_t i = find_attachment(&parser->settings, factory);
+    return i < parser->settings.attachment_count ? parser->lane.listeners[i] : NULL;
+}

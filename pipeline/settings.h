@@ -1,0 +1,35 @@
+/* All that a user has told a parser. */
+#ifndef TDX_PIPELINE_SETTINGS_H
+#define TDX_PIPELINE_SETTINGS_H
+
+#include "base/buffer.h"
+#include "pipeline/catalog.h"
+#include "pipeline/listeners.h"
+#include "scan/kernels/kernel.h"
+
+enum { TDX_MOST_LISTENERS = 8, TDX_FLAG_COUNT = TDX_STRUCTURE_ONLY + 1 };
+
+typedef struct tdx_attachment {
+    tdx_listener_factory factory;
+    void *options;
+} tdx_attachment;
+
+typedef struct tdx_settings {
+    tdx_heap heap; /* lasts as long as the parser */
+    tdx_limits limits;
+    uint64_t max_errors;
+    bool flags[TDX_FLAG_COUNT];
+    const tdx_kernel *kernel;
+    tdx_buffer name, encoding; /* terminated, unless empty */
+    tdx_catalogs *catalogs;
+    tdx_mode mode;
+    unsigned threads;
+    tdx_diagnostic_handler on_diagnostic;
+    void *diagnostic_context;
+    tdx_progress_handler on_progress;
+    void *progress_context;
+    tdx_attachment attachments[TDX_MOST_LISTENERS];
+    size_t attachment_count;
+} tdx_settings;
+
+#endif

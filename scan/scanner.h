@@ -1,0 +1,31 @@
+/* The first stage: cuts UTF-8 that arrives in chunks of any size into blocks, and has a kernel index them. */
+#ifndef TDX_SCAN_SCANNER_H
+#define TDX_SCAN_SCANNER_H
+
+#include "scan/kernels/kernel.h"
+
+/* A block with room for all that it refers to. Its bytes are copied here only near the end of a chunk, where
+ * the caller's own have no padding. */
+typedef struct tdx_block_storage {
+    tdx_block block;
+    tdx_index index;
+    char copy[TDX_BLOCK_SIZE + TDX_BLOCK_PADDING];
+} tdx_block_storage;
+
+typedef struct tdx_scanner {
+    const tdx_kernel *kernel;
+    tdx_position position; /* of the next block */
+    bool always_copies;    /* for chunks that do not last as long as their blocks */
+    uint8_t held_count;
+    char held[4]; /* the end of the last chunk, if it might be the start of a character, a CR LF or a ]]> */
+} tdx_scanner;
+
+static inline tdx_scanner tdx_scanner_start(const tdx_kernel *kernel) {
+    return (tdx_scanner){.kernel = kernel, .position = {0, 1, 1}};
+}
+
+/* Takes the next block off the front of the chunk, or returns false when it needs another chunk. `last` says
+ * that there will be none. Nothing may be scanned after a block that is cut short. */
+bool tdx_scanner_next(tdx_scanner *scanner, tdx_text *chunk, bool last, tdx_block_storage *storage);
+
+#endif

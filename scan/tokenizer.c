@@ -1,0 +1,209 @@
+/* The tokenizer's loop over a block, and the piecing together of a construct that a block's end cuts. */
+#include "scan/tokenizer/state.h"
+
+#include <stdio.h>
+
+/* Offsets in a pieced block have 32 bits. */
+#define LONGEST_CONSTRUCT (UINT32_MAX - 2 * TDX_BLOCK_SIZE)
+
+tdx_tokenizer *tdx_tokenizer_new(tdx_heap *heap) {
+    tdx_tokenizer *t = TDX_NEW(heap, tdx_tokenizer, 1);
+    t->context.heap = t->dtd_arena.heap = heap;
+    t->context.notify = tdx_notify;
+    return t;
+}
+
+void tdx_tokenizer_configure(tdx_tokenizer *t, const tdx_tokenizer_options *options) {
+    t->options = *options;
+    t->context.limits = options->limits;
+    t->context.load = options->load;
+    t->context.load_context = options->load_context;
+    t->context.needs_entities = options->needs_entities;
+    /* The fast path counts neither attributes nor bytes, so it needs limits that one block cannot reach. */
+    t->has_fast_path = options->kernel->tokenize && options->limits->of[TDX_LIMIT_TOKEN] >= TDX_BLOCK_SIZE &&
+                       options->limits->of[TDX_LIMIT_ATTRIBUTES] >= TDX_BLOCK_SIZE / sizeof "a=''";
+    tdx_name_cache_clear(t->context.heap, &t->cache);
+}
+
+void tdx_tokenizer_start(tdx_tokenizer *t, const char *path, tdx_batch_sink sink, tdx_batch *batch) {
+    t->context.path = path;
+    t->context.input_size = t->documents = 0;
+    t->context.suspended.count = t->open.count = t->outer_scopes.count = 0;
+    t->sink = sink;
+    t->in_cdata = false;
+    t->unfinished.construct = TDX_CONSTRUCT_NONE;
+    t->encoding[0] = '\0';
+    tdx_bindings_reset(&t->bindings);
+    tdx_begin_batch(t, batch);
+    tdx_begin_document(t);
+}
+
+static void drain(tdx_tokenizer *t) {
+    if (t->sink.drain)
+        t->sink.drain(t->sink.context);
+}
+
+/* Makes the current block one that has no index: the carried bytes, or a mere position. */
+static void enter_pieced(tdx_tokenizer *t, tdx_text bytes, tdx_position start) {
+    t->pieced = (tdx_block){
+        .bytes = bytes.data, .size = (uint32_t)bytes.length, .has_specials = true, .start = start};
+    t->block = &t->pieced;
+    t->construct_at = 0;
+}
+
+static void enter_position(tdx_tokenizer *t, tdx_position position) {
+    enter_pieced(t, tdx_buffer_text(&(tdx_buffer){0}), position);
+}
+
+/* A comment that nobody wants is passed over, so it may have any length. */
+static bool is_held_whole(const tdx_tokenizer *t, tdx_construct construct) {
+    return construct != TDX_CONSTRUCT_COMMENT || t->options.wants_comments;
+}
+
+static bool is_too_long(const tdx_tokenizer *t, tdx_construct construct, size_t length) {
+    return length > TDX_MIN(t->context.limits->of[TDX_LIMIT_TOKEN], LONGEST_CONSTRUCT) &&
+           construct > TDX_CONSTRUCT_DECLARATION && is_held_whole(t, construct);
+}
+
+static void carry(tdx_tokenizer *t, const char *from, const char *to) {
+    if (is_too_long(t, t->unfinished.construct, t->carried.length + (size_t)(to - from))) {
+        tdx_flush(t);
+        enter_position(t, t->unfinished_at);
+        tdx_scan_fail_limit(&t->context, NULL, TDX_LIMIT_TOKEN);
+    }
+    if (is_held_whole(t, t->unfinished.construct))
+        tdx_buffer_append(t->context.heap, &t->carried, from, (size_t)(to - from));
+}
+
+static void read_construct(tdx_tokenizer *t, tdx_construct construct, tdx_text text) {
+    /* Measuring up to the construct, not the block, makes the expansion limit the same however input is cut.
+     */
+    t->context.input_size = t->block->start.offset + t->construct_at + text.length;
+    tdx_read_construct(t, construct, text);
+}
+
+static void read_carried(tdx_tokenizer *t, tdx_construct construct) {
+    const tdx_block *block = t->block;
+    enter_pieced(t, tdx_buffer_text(&t->carried), t->unfinished_at);
+    read_construct(t, construct, tdx_buffer_text(&t->carried));
+    tdx_flush(t);
+    drain(t);
+    t->block = block;
+}
+
+/* Goes on with the unfinished construct at the start of a block. */
+static const char *resume(tdx_tokenizer *t, const char *at, const char *end) {
+    const char *after = tdx_find_extent(&t->unfinished, at, end);
+    carry(t, at, after ? after : end);
+    if (!after)
+        return end;
+    tdx_construct construct = t->unfinished.construct;
+    t->unfinished.construct = TDX_CONSTRUCT_NONE;
+    if (is_held_whole(t, construct))
+        read_carried(t, construct);
+    else if (after[-1] != '>')
+        tdx_fail_double_dash(t, after - 1);
+    else if (t->phase == TDX_PHASE_START)
+        t->phase = TDX_PHASE_PROLOG;
+    return after;
+}
+
+/* Reads the construct at a < or an &, or begins to carry it. */
+static const char *read_markup(tdx_tokenizer *t, const char *at, const char *end) {
+    tdx_extent_finder finder = {0};
+    const char *after = tdx_find_extent(&finder, at, end);
+    t->construct_at = (uint32_t)(at - t->block->bytes);
+    if (!after || finder.construct == TDX_CONSTRUCT_CDATA)
+        t->unfinished_at = tdx_block_locate(t->block, t->construct_at);
+    if (!after) {
+        t->unfinished = finder;
+        t->carried.length = 0;
+        carry(t, at, end);
+        return end;
+    }
+    if (is_too_long(t, finder.construct, (size_t)(after - at)))
+        tdx_scan_fail_limit(&t->context, at, TDX_LIMIT_TOKEN);
+    read_construct(t, finder.construct, tdx_text_between(at, after));
+    return after;
+}
+
+static _Noreturn void fail_character(tdx_tokenizer *t) {
+    const char *at = t->block->bytes + t->block->size;
+    if (t->block->is_undecodable)
+        tdx_scan_fail(&t->context, at, "Char",
+                      "the byte 0x%02X is not UTF-8 here; if the file has another encoding, name it with "
+                      "--encoding, such as --encoding windows-1252",
+                      (uint8_t)*at);
+    tdx_scan_fail(&t->context, at, "Char", "found U+%04X, a character that XML does not allow%s",
+                  t->block->bad_character,
+                  t->block->bad_character ? "" : "; is this a binary file, or UTF-16 that needs --encoding?");
+}
+
+void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block) {
+    const char *at = block->bytes, *const end = at + block->size;
+    t->block = block;
+    t->next_open = 0;
+    if (t->unfinished.construct != TDX_CONSTRUCT_NONE)
+        at = resume(t, at, end);
+    while (at < end) {
+        if (t->in_cdata) {
+            at = tdx_read_cdata(t, at, end);
+            continue;
+        }
+        if (t->phase != TDX_PHASE_CONTENT) {
+            at = tdx_read_outer_text(t, at, end);
+        } else {
+            if (t->has_fast_path && *at != '&')
+                at = block->bytes + t->options.kernel->tokenize(t, (uint32_t)(at - block->bytes));
+            if (at < end && *at != '<' && *at != '&')
+                at = tdx_read_text(t, at, end);
+        }
+        if (at < end)
+            at = read_markup(t, at, end);
+    }
+    if (block->is_cut_short)
+        fail_character(t);
+    tdx_flush(t);
+}
+
+static _Noreturn void fail_cut(tdx_tokenizer *t, tdx_construct construct) {
+    char inside[128] = "", open[256] = "";
+    if (construct != TDX_CONSTRUCT_NONE)
+        snprintf(inside, sizeof inside, " inside %s that began at line %llu, column %llu",
+                 tdx_construct_name(construct), (unsigned long long)t->unfinished_at.line,
+                 (unsigned long long)t->unfinished_at.column);
+    if (t->open.count) {
+        tdx_text qname = tdx_innermost_qname(t);
+        tdx_position start = tdx_innermost_position(t);
+        snprintf(open, sizeof open, "%s <%.*s%s>, which began at line %llu, column %llu, is still open",
+                 inside[0] ? ", and" : " while", TDX_BRIEF(qname), (unsigned long long)start.line,
+                 (unsigned long long)start.column);
+    }
+    tdx_scan_fail(&t->context, NULL, "document", "the input ends%s%s%s", inside, open,
+                  t->looks_like_html ? tdx_html_hint(t) : "; is the file cut short?");
+}
+
+void tdx_tokenizer_finish(tdx_tokenizer *t, tdx_position end) {
+    tdx_construct construct = t->in_cdata ? TDX_CONSTRUCT_CDATA : t->unfinished.construct;
+    /* A stray quote makes a DOCTYPE seem endless, and its reader can say where the fault is. */
+    if (construct == TDX_CONSTRUCT_DOCTYPE)
+        read_carried(t, construct);
+    enter_position(t, end);
+    if (construct != TDX_CONSTRUCT_NONE || t->open.count)
+        fail_cut(t, construct);
+    if (t->phase != TDX_PHASE_EPILOG)
+        tdx_scan_fail(&t->context, NULL, "document", "%s",
+                      end.offset ? "the input ends without a root element" : "the input is empty");
+    tdx_end_document(t);
+}
+
+_Noreturn void tdx_tokenizer_fail(tdx_tokenizer *t, tdx_position position, tdx_status status,
+                                  const char *message) {
+    enter_position(t, position);
+    tdx_notify(&t->context, NULL, status, NULL, message);
+    tdx_raise(t->context.heap, status);
+}
+
+uint64_t tdx_tokenizer_documents(const tdx_tokenizer *t) {
+    return t->documents;
+}

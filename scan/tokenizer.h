@@ -1,0 +1,54 @@
+/* The second stage: turns blocks into batches of tokens, and checks all that makes a document well-formed. */
+#ifndef TDX_SCAN_TOKENIZER_H
+#define TDX_SCAN_TOKENIZER_H
+
+#include "scan/context.h"
+#include "scan/kernels/kernel.h"
+#include "scan/name_table.h"
+#include "scan/token.h"
+
+typedef struct tdx_tokenizer tdx_tokenizer;
+
+/* Where batches go. Their vectors and arenas, zeroed at first, grow in the tokenizer's heap. */
+typedef struct tdx_batch_sink {
+    void *context;
+
+    /* Takes a batch and returns the one to fill next, or NULL if no more are wanted. */
+    tdx_batch *(*deliver)(void *context, tdx_batch *batch);
+
+    /* Returns when no batch is in use any more. NULL if `deliver` is done with each at once. */
+    void (*drain)(void *context);
+
+    /* Called between two documents of one input, where the tokenizer may be configured anew. May be NULL. */
+    void (*between_documents)(void *context);
+} tdx_batch_sink;
+
+typedef struct tdx_tokenizer_options {
+    const tdx_kernel *kernel;
+    const tdx_limits *limits;
+    tdx_name_table names;
+    tdx_entity_loader load; /* NULL unless external entities are to be read */
+    void *load_context;
+    bool multi_document, wants_comments, needs_entities;
+    bool ignores_encoding; /* the user overrides what declarations say */
+} tdx_tokenizer_options;
+
+tdx_tokenizer *tdx_tokenizer_new(tdx_heap *heap);
+
+/* Before the first input, and between documents whenever an option or the token table changes. */
+void tdx_tokenizer_configure(tdx_tokenizer *t, const tdx_tokenizer_options *options);
+
+/* Begins an input, whatever became of the last. `path` is where its relative references start. */
+void tdx_tokenizer_start(tdx_tokenizer *t, const char *path, tdx_batch_sink sink, tdx_batch *batch);
+
+/* All three deliver every token that they make before they return. A fault is delivered as the last batch's
+ * notice and then raised; TDX_STOPPED is raised when the sink wants no more. */
+void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block);
+void tdx_tokenizer_finish(tdx_tokenizer *t, tdx_position end);
+_Noreturn void tdx_tokenizer_fail(tdx_tokenizer *t, tdx_position position, tdx_status status,
+                                  const char *message);
+
+/* How many the current input has begun. */
+uint64_t tdx_tokenizer_documents(const tdx_tokenizer *t);
+
+#endif

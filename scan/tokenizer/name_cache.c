@@ -1,0 +1,108 @@
+/* Filling the name cache, and numbering scopes. */
+#include "scan/tokenizer/name_cache.h"
+
+enum { FEWEST_BITS = 9, MOST_BITS = 14, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
+
+static size_t slot_count(const tdx_name_cache *cache) {
+    return (size_t)1 << (64 - cache->shift);
+}
+
+static void insert(tdx_name_cache *cache, const tdx_cached_name *entry) {
+    size_t length = entry->key % TDX_KEY_ATTRIBUTE;
+    tdx_cached_name *slot =
+        &cache->entries[tdx_name_cache_slot(entry->bytes, length, entry->key, cache->shift)];
+    for (int i = 0; i < TDX_CACHE_PROBES; i++)
+        if (!slot[i].key) {
+            slot[i] = *entry;
+            cache->count++;
+            return;
+        }
+}
+
+static void resize(tdx_heap *heap, tdx_name_cache *cache, unsigned bits) {
+    tdx_name_cache old = *cache;
+    cache->memory = TDX_NEW(heap, tdx_cached_name, ((size_t)1 << bits) + TDX_CACHE_PROBES + 2);
+    cache->entries = (tdx_cached_name *)((char *)cache->memory + (-(uintptr_t)cache->memory & 63));
+    cache->shift = 64 - bits;
+    cache->count = 0;
+    for (size_t i = 0; old.count && i < slot_count(&old) + TDX_CACHE_PROBES; i++)
+        if (old.entries[i].key)
+            insert(cache, &old.entries[i]);
+    tdx_free(heap, old.memory);
+}
+
+static void drop_names(tdx_name_cache *cache) {
+    if (cache->count)
+        memset(cache->entries, 0, (slot_count(cache) + TDX_CACHE_PROBES) * sizeof(tdx_cached_name));
+    cache->count = 0;
+}
+
+void tdx_name_cache_clear(tdx_heap *heap, tdx_name_cache *cache) {
+    if (!cache->entries)
+        resize(heap, cache, FEWEST_BITS);
+    drop_names(cache);
+    tdx_map_reset(&cache->scopes);
+    cache->scope = cache->last_scope = TDX_SCOPE_STEP;
+}
+
+void tdx_name_cache_isolate(tdx_name_cache *cache) {
+    cache->scope = cache->last_scope += TDX_SCOPE_STEP;
+}
+
+void tdx_name_cache_rebind(tdx_heap *heap, tdx_name_cache *cache, tdx_text prefix, uint32_t namespace_id) {
+    if (prefix.length > LONGEST_PREFIX) {
+        tdx_name_cache_isolate(cache);
+        return;
+    }
+    if (cache->scopes.entries.count == MOST_SCOPES)
+        tdx_map_reset(&cache->scopes);
+    tdx_buffer *key = &cache->scope_key;
+    key->length = 0;
+    tdx_buffer_add(heap, key, TDX_KEY(cache->scope));
+    tdx_buffer_add(heap, key, TDX_KEY(namespace_id));
+    tdx_buffer_add(heap, key, prefix);
+    tdx_map_entry *entry = tdx_map_insert(heap, &cache->scopes, tdx_buffer_text(key), NULL);
+    if (!entry->number)
+        entry->number = cache->last_scope += TDX_SCOPE_STEP;
+    cache->scope = entry->number;
+}
+
+const tdx_cached_name *tdx_name_cache_find(const tdx_name_cache *cache, tdx_text qname, unsigned kind) {
+    if (qname.length > TDX_CACHED_NAME_SIZE)
+        return NULL;
+    uint64_t key = cache->scope + kind + qname.length;
+    const tdx_cached_name *slot =
+        &cache->entries[tdx_name_cache_slot(qname.data, qname.length, key, cache->shift)];
+    for (int i = 0; i < TDX_CACHE_PROBES && slot[i].key; i++)
+        if (slot[i].key == key && memcmp(slot[i].bytes, qname.data, qname.length) == 0)
+            return &slot[i];
+    return NULL;
+}
+
+/* An unprefixed attribute can only duplicate itself, so those take the marks in turn. Prefixed ones can
+ * duplicate each other under different prefixes, so their mark must follow from the local name alone. */
+static uint8_t choose_mark(tdx_name_cache *cache, tdx_text qname, bool is_xsi) {
+    tdx_text local = tdx_qname_local(qname);
+    if (local.length == qname.length)
+        return cache->next_mark = (uint8_t)((cache->next_mark + 1) % TDX_XSI_MARKS);
+    uint64_t hash = tdx_hash(local, 0);
+    return (uint8_t)(is_xsi ? TDX_XSI_MARKS + hash % (64 - TDX_XSI_MARKS) : hash % TDX_XSI_MARKS);
+}
+
+void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, unsigned kind, uint32_t name,
+                        bool is_xsi) {
+    if (qname.length > TDX_CACHED_NAME_SIZE)
+        return;
+    /* A sparse table costs little, since only the lines that are hit get loaded, and it saves probes, each of
+     * which is a mispredicted branch. */
+    unsigned bits = 64 - cache->shift;
+    if (bits < MOST_BITS && cache->count >= slot_count(cache) / 16)
+        resize(heap, cache, bits + 1);
+    else if (cache->count >= slot_count(cache) / 2)
+        drop_names(cache);
+    tdx_cached_name entry = {.name = name, .key = cache->scope + kind + qname.length};
+    memcpy(entry.bytes, qname.data, qname.length);
+    if (kind == TDX_KEY_ATTRIBUTE)
+        entry.mark = choose_mark(cache, qname, is_xsi);
+    insert(cache, &entry);
+}

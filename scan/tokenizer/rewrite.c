@@ -1,0 +1,102 @@
+/* Rewriting text, sixteen bytes at a time between the places that change. */
+#include "scan/tokenizer/rewrite.h"
+
+#include "base/characters.h"
+#include "scan/references.h"
+
+#include <simde/x86/sse2.h>
+
+TDX_INLINE simde__m128i is_byte(simde__m128i v, char byte) {
+    return simde_mm_cmpeq_epi8(v, simde_mm_set1_epi8((int8_t)byte));
+}
+
+/* Copies sixteen bytes, and returns a bit for each that needs a look. */
+TDX_INLINE unsigned copy_vector(char *to, const char *from, tdx_rewriting how) {
+    simde__m128i v = simde_mm_loadu_si128((const simde__m128i *)from);
+    simde__m128i special = simde_mm_or_si128(is_byte(v, '&'), is_byte(v, '\r'));
+    if (how == TDX_REWRITE_TEXT) {
+        simde__m128i third = simde_mm_loadu_si128((const simde__m128i *)(from + 2));
+        special = simde_mm_or_si128(special, simde_mm_and_si128(is_byte(v, ']'), is_byte(third, '>')));
+    } else {
+        v = simde_mm_max_epu8(v, simde_mm_set1_epi8(' ')); /* the only bytes below a space are white space */
+    }
+    simde_mm_storeu_si128((simde__m128i *)to, v);
+    return (unsigned)simde_mm_movemask_epi8(special);
+}
+
+/* Expands the reference at `at` and returns the place after it, or NULL. The second and third bytes tell the
+ * five predefined entities apart, so one comparison does for all: (l + t) % 16 is 0, (g + t) % 16 is 11. */
+TDX_INLINE const char *expand(const char *at, const char *end, char **to) {
+    static const struct {
+        char spelling[8];
+        uint8_t length;
+        char character;
+    } predefined[16] = {
+        [('l' + 't') % 16] = {"&lt;", 4, '<'},    [('g' + 't') % 16] = {"&gt;", 4, '>'},
+        [('a' + 'm') % 16] = {"&amp;", 5, '&'},   [('q' + 'u') % 16] = {"&quot;", 6, '"'},
+        [('a' + 'p') % 16] = {"&apos;", 6, '\''},
+    };
+    unsigned slot = (unsigned)(at[1] + at[2]) % 16, length = predefined[slot].length;
+    uint64_t written = tdx_load64(at) & ((UINT64_C(1) << length * 8) - 1);
+    if (TDX_LIKELY(length && written == tdx_load64(predefined[slot].spelling) && at + length <= end)) {
+        *(*to)++ = predefined[slot].character;
+        return at + length;
+    }
+    uint32_t character;
+    const char *after =
+        end - at > 2 && at[1] == '#' ? tdx_read_character_number(at + 2, end, &character) : NULL;
+    if (!after || !tdx_is_xml_character(character))
+        return NULL;
+    *to += tdx_utf8_encode(character, *to);
+    return after;
+}
+
+TDX_INLINE const char *rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten) {
+    const char *at = text.data, *const end = at + text.length;
+    char *const start = tdx_arena_take(arena, text.length), *to = start;
+    while (at < end) {
+        unsigned special = copy_vector(to, at, how) | copy_vector(to + 16, at + 16, how) << 16;
+        if (!special && end - at >= 32) {
+            at += 32, to += 32;
+            continue;
+        }
+        ptrdiff_t plain = TDX_MIN(__builtin_ctzll(special | UINT64_C(1) << 32), end - at);
+        at += plain, to += plain;
+        if (at == end)
+            break;
+        if (*at == '&') {
+            const char *after = expand(at, end, &to);
+            if (!after)
+                break;
+            at = after;
+        } else if (*at == '\r') {
+            *to++ = how == TDX_REWRITE_TEXT ? '\n' : ' ';
+            at += end - at > 1 && at[1] == '\n' ? 2 : 1;
+        } else if (end - at > 2 && at[1] == ']') {
+            break;
+        } else {
+            *to++ = *at++;
+        }
+    }
+    *rewritten = tdx_text_between(start, to);
+    return at;
+}
+
+const char *tdx_rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten) {
+    return how == TDX_REWRITE_TEXT ? rewrite(arena, text, TDX_REWRITE_TEXT, rewritten)
+                                   : rewrite(arena, text, TDX_REWRITE_VALUE, rewritten);
+}
+
+tdx_text tdx_normalize_line_ends(tdx_arena *arena, tdx_text text) {
+    const char *at = text.data, *const end = at + text.length;
+    const char *found = memchr(at, '\r', text.length);
+    if (!found)
+        return text;
+    char *const start = tdx_arena_take(arena, text.length), *to = start;
+    for (; found; found = memchr(at, '\r', (size_t)(end - at))) {
+        to = mempcpy(to, at, (size_t)(found - at));
+        *to++ = '\n';
+        at = found + (end - found > 1 && found[1] == '\n' ? 2 : 1);
+    }
+    return tdx_text_between(start, mempcpy(to, at, (size_t)(end - at)));
+}

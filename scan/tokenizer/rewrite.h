@@ -1,0 +1,19 @@
+/* Copies text while expanding the references that need no DTD and normalising white space. */
+#ifndef TDX_SCAN_TOKENIZER_REWRITE_H
+#define TDX_SCAN_TOKENIZER_REWRITE_H
+
+#include "base/arena.h"
+
+typedef enum tdx_rewriting {
+    TDX_REWRITE_TEXT,  /* references and line ends; stops at ]]> */
+    TDX_REWRITE_VALUE, /* references, and white space to spaces */
+} tdx_rewriting;
+
+/* Rewrites padded text that holds no '<' into the arena. It returns how far it got: to the end, or to what
+ * the general path must look at, such as an entity or a fault. */
+const char *tdx_rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten);
+
+/* The text itself if it has no CR, or else a copy with its line ends normalised (section 2.11). */
+tdx_text tdx_normalize_line_ends(tdx_arena *arena, tdx_text text);
+
+#endif

@@ -1,0 +1,139 @@
+/* The tokenizer's state, and the functions through which its files call each other.
+ *
+ * The fast path (scan/kernels/fast_path.h) takes ordinary content and declines all else. The general path
+ * then takes one construct at a time; it alone knows XML's rules in full, and it alone reports faults. */
+#ifndef TDX_SCAN_TOKENIZER_STATE_H
+#define TDX_SCAN_TOKENIZER_STATE_H
+
+#include "scan/bindings.h"
+#include "scan/dtd/dtd.h"
+#include "scan/tokenizer.h"
+#include "scan/tokenizer/extent.h"
+#include "scan/tokenizer/name_cache.h"
+
+typedef struct tdx_open_element {
+    const char *qname; /* in the block or an entity; in the tokenizer's own copy once settled */
+    uint32_t name, at;
+    uint32_t length;
+    uint8_t quick_length; /* the length if the fast path may close it, or else 0 */
+    bool binds;
+    bool is_settled; /* it outlived its block, and has a tdx_element_place */
+} tdx_open_element;
+
+typedef struct tdx_element_place {
+    tdx_position position;
+    size_t name_end; /* in settled_names */
+} tdx_element_place;
+
+/* An attribute of the tag that the general path is reading. */
+typedef struct tdx_pending_attribute {
+    tdx_text qname, value; /* a value without data is in the tokenizer's `values` */
+    size_t value_offset;
+    const char *at;
+    uint64_t uri_number;
+    uint32_t name;
+    bool is_declaration; /* of a namespace */
+} tdx_pending_attribute;
+
+typedef enum tdx_phase {
+    TDX_PHASE_START, /* nothing has been read, so an XML declaration may come */
+    TDX_PHASE_PROLOG,
+    TDX_PHASE_CONTENT,
+    TDX_PHASE_EPILOG
+} tdx_phase;
+
+struct tdx_tokenizer {
+    tdx_scan_context context; /* first, so that its `notify` can find the rest */
+    tdx_tokenizer_options options;
+    bool has_fast_path;
+    tdx_batch_sink sink;
+    tdx_batch *batch;
+    size_t expanded; /* bytes of entity text behind the batch's tokens */
+
+    const tdx_block *block;
+    uint32_t next_open;    /* no entry of the block's opens before this one is still to be read */
+    uint32_t construct_at; /* where the general path's construct, or the outermost reference, starts */
+
+    tdx_phase phase;
+    bool in_cdata, looks_like_html;
+    uint64_t documents;
+    char encoding[16]; /* what the first document declared, in lower-case letters and digits */
+    tdx_dtd *dtd;
+    tdx_arena dtd_arena;
+
+    TDX_VECTOR(tdx_open_element) open;
+    TDX_VECTOR(tdx_element_place) places;
+    tdx_buffer settled_names;
+    tdx_bindings bindings;
+    TDX_VECTOR(uint64_t) outer_scopes; /* the cache's scope outside each element that binds */
+    tdx_name_cache cache;
+
+    /* A construct that the last block left unfinished, or the CDATA section that is open. */
+    tdx_extent_finder unfinished;
+    tdx_position unfinished_at;
+    tdx_buffer carried;
+    tdx_block pieced; /* stands for the carried bytes, and for a position without bytes */
+
+    TDX_VECTOR(tdx_pending_attribute) attributes;
+    tdx_buffer values, key;
+    tdx_map distinct;
+};
+
+static inline bool tdx_in_entity(const tdx_tokenizer *t) {
+    return t->context.suspended.count > 0;
+}
+
+/* The p of xmlns:p, and nothing of xmlns. */
+static inline tdx_text tdx_declared_prefix(tdx_text qname) {
+    return tdx_text_between(qname.data + TDX_MIN(qname.length, 6), qname.data + qname.length);
+}
+
+/* output.c */
+void tdx_emit(tdx_tokenizer *t, tdx_token token, const char *at, tdx_text qname, tdx_text text);
+void tdx_emit_text(tdx_tokenizer *t, const char *at, tdx_text text);
+uint32_t tdx_offset_in_block(const tdx_tokenizer *t, const char *at);
+void tdx_flush(tdx_tokenizer *t);
+void tdx_begin_batch(tdx_tokenizer *t, tdx_batch *batch);
+void tdx_notify(tdx_scan_context *context, const char *at, tdx_status status, const char *constraint,
+                const char *message);
+
+/* elements.c */
+void tdx_open(tdx_tokenizer *t, tdx_text qname, uint32_t name, const char *at, bool binds);
+void tdx_close(tdx_tokenizer *t);
+void tdx_leave_scope(tdx_tokenizer *t);
+void tdx_settle_elements(tdx_tokenizer *t);
+tdx_position tdx_innermost_position(const tdx_tokenizer *t);
+
+static inline tdx_text tdx_innermost_qname(const tdx_tokenizer *t) {
+    return (tdx_text){TDX_LAST(t->open).qname, TDX_LAST(t->open).length};
+}
+
+/* namespaces.c: binds what the pending attributes declare and numbers their names; returns the element's
+ * token */
+tdx_token tdx_resolve_tag(tdx_tokenizer *t, tdx_text qname, bool is_cacheable);
+
+/* tags.c */
+void tdx_read_start_tag(tdx_tokenizer *t, tdx_text tag);
+void tdx_read_end_tag(tdx_tokenizer *t, tdx_text tag);
+
+/* content.c: each returns where it stopped */
+const char *tdx_read_text(tdx_tokenizer *t, const char *at, const char *end);
+const char *tdx_read_cdata(tdx_tokenizer *t, const char *at, const char *end);
+void tdx_read_construct(tdx_tokenizer *t, tdx_construct construct, tdx_text text);
+_Noreturn void tdx_fail_double_dash(tdx_tokenizer *t, const char *at);
+const char *tdx_construct_name(tdx_construct construct);
+
+/* document.c */
+void tdx_begin_document(tdx_tokenizer *t);
+void tdx_end_document(tdx_tokenizer *t);
+void tdx_before_root(tdx_tokenizer *t, tdx_text qname, const char *at);
+const char *tdx_read_outer_text(tdx_tokenizer *t, const char *at, const char *end);
+void tdx_read_document_declaration(tdx_tokenizer *t, tdx_text text);
+void tdx_read_doctype(tdx_tokenizer *t, tdx_text text);
+
+/* What to add to a message about a tag, if anything. */
+static inline const char *tdx_html_hint(const tdx_tokenizer *t) {
+    return t->looks_like_html ? "; this looks like HTML, which is not XML" : "";
+}
+
+#endif
