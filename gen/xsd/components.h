@@ -3,10 +3,7 @@
 #ifndef TDX_GEN_XSD_COMPONENTS_H
 #define TDX_GEN_XSD_COMPONENTS_H
 
-#include "base/text.h"
-#include "base/vector.h"
-
-struct tdx_simple_type;
+#include "gen/types/simple_type.h"
 
 /* Both texts are terminated. No namespace is an empty URI; an anonymous component has an empty local name. */
 typedef struct tdx_xsd_name {
@@ -31,10 +28,13 @@ enum {
 typedef struct tdx_xsd_scope {
     const struct tdx_xsd_scope *outer;
     tdx_text prefix, uri;
+    const tdx_map *shortcut; /* if not NULL: by prefix, the bindings from this one to just before `rest` */
+    const struct tdx_xsd_scope *rest;
 } tdx_xsd_scope;
 
 /* False for a prefix that is not bound. The empty prefix and xml always are. The scope may be NULL. */
 bool tdx_xsd_scope_find(const tdx_xsd_scope *scope, tdx_text prefix, tdx_text *uri);
+tdx_prefixes tdx_xsd_prefixes(const tdx_xsd_scope *scope);
 
 typedef enum tdx_xsd_value_kind { TDX_XSD_NO_VALUE, TDX_XSD_DEFAULT, TDX_XSD_FIXED } tdx_xsd_value_kind;
 
@@ -53,11 +53,12 @@ typedef struct tdx_xsd_wildcard {
     tdx_xsd_process process;
     bool negated;
     uint32_t uri_count;
-    const tdx_text *uris; /* distinct */
+    const tdx_text *uris; /* distinct, and sorted by tdx_xsd_compare_uris */
     tdx_xsd_place place;
 } tdx_xsd_wildcard;
 
 bool tdx_xsd_wildcard_allows(const tdx_xsd_wildcard *wildcard, tdx_text uri);
+int tdx_xsd_compare_uris(const void *left, const void *right);
 
 typedef enum tdx_xsd_term {
     TDX_XSD_ELEMENT,
@@ -198,6 +199,7 @@ typedef struct tdx_xsd_schema {
     TDX_VECTOR(const tdx_xsd_wildcard *) wildcards;
     TDX_VECTOR(const tdx_xsd_identity *) identities;
     TDX_VECTOR(tdx_xsd_notation) notations;
+    tdx_type_set *simple_types;
     const tdx_xsd_type *any_type, *any_simple_type; /* types 0 and 1 */
     bool strict;                                    /* ambiguous content models are errors, not warnings */
 } tdx_xsd_schema;

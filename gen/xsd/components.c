@@ -1,0 +1,56 @@
+/* Questions about finished components: prefixes, wildcards and type derivation. */
+#include "gen/xsd/components.h"
+
+#include <stdlib.h>
+
+bool tdx_xsd_scope_find(const tdx_xsd_scope *scope, tdx_text prefix, tdx_text *uri) {
+    while (scope && !tdx_text_equal(scope->prefix, prefix)) {
+        if (!scope->shortcut) {
+            scope = scope->outer;
+            continue;
+        }
+        const tdx_map_entry *entry = tdx_map_find(scope->shortcut, prefix);
+        scope = entry ? entry->pointer : scope->rest;
+    }
+    if (scope) {
+        *uri = scope->uri;
+        return true;
+    }
+    *uri = prefix.length ? TDX_TEXT(TDX_XML_URI) : TDX_TEXT("");
+    return !prefix.length || tdx_text_is(prefix, "xml");
+}
+
+static bool find_prefix(const void *scope, tdx_text prefix, tdx_text *uri) {
+    return tdx_xsd_scope_find(scope, prefix, uri);
+}
+
+tdx_prefixes tdx_xsd_prefixes(const tdx_xsd_scope *scope) {
+    return (tdx_prefixes){find_prefix, scope};
+}
+
+int tdx_xsd_compare_uris(const void *left, const void *right) {
+    const tdx_text *a = left, *b = right;
+    if (a->length != b->length)
+        return a->length < b->length ? -1 : 1;
+    return a->length ? memcmp(a->data, b->data, a->length) : 0;
+}
+
+bool tdx_xsd_wildcard_allows(const tdx_xsd_wildcard *wildcard, tdx_text uri) {
+    bool listed = wildcard->uri_count &&
+                  bsearch(&uri, wildcard->uris, wildcard->uri_count, sizeof uri, tdx_xsd_compare_uris);
+    return listed != wildcard->negated;
+}
+
+bool tdx_xsd_derives(const tdx_xsd_type *type, const tdx_xsd_type *base, unsigned blocked) {
+    const tdx_xsd_type *step = type;
+    while (step && step != base && !(step->derivation & blocked))
+        step = step->base;
+    if (step == base)
+        return true;
+    if (blocked & TDX_XSD_RESTRICTION)
+        return false;
+    for (uint32_t i = 0; i < base->member_count; i++)
+        if (tdx_xsd_derives(type, base->members[i], blocked))
+            return true;
+    return false;
+}
