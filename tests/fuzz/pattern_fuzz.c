@@ -1,0 +1,44 @@
+/* Compiles the input's first line as a pattern and matches the rest against it, both as the compiler chooses
+ * and as a program. The two must agree. */
+#include "gen/regex/regex.h"
+
+#include <stdlib.h>
+
+typedef struct trial {
+    tdx_heap heap;
+    tdx_text source, text;
+} trial;
+
+static void run(void *context) {
+    trial *t = context;
+    tdx_limits limits = tdx_default_limits();
+    limits.of[TDX_LIMIT_TABLES] = 1 << 22;
+    tdx_reporter reporter = {0};
+    tdx_builder *builder = tdx_builder_new(&t->heap, &limits, &reporter);
+    tdx_regexes *regexes = tdx_regexes_new(builder, false);
+    tdx_regex_fault fault;
+    const tdx_regex *trees[2] = {tdx_regex_parse(regexes, t->source, &fault)};
+    if (fault.offset > t->source.length || (!trees[0] && !fault.message))
+        abort();
+    if (!trees[0])
+        return;
+    trees[1] = tdx_regex_parse(regexes, TDX_TEXT("[a-[a]]{99999}"), &fault);
+    uint32_t chosen = tdx_regex_compile(regexes, trees, 1), program = tdx_regex_compile(regexes, trees, 2);
+    tdx_matcher *matcher = tdx_regexes_matcher(regexes);
+    if (tdx_pattern_matches(matcher, chosen, t->text) != tdx_pattern_matches(matcher, program, t->text))
+        abort();
+    tdx_tables *tables = tdx_builder_finish(builder);
+    if (!tdx_patterns_check(tables))
+        abort();
+    tdx_tables_release(tables);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    const char *start = size ? (const char *)data : "", *end = start + size, *cut = memchr(start, '\n', size);
+    trial t = {.source = tdx_text_between(start, cut ? cut : end),
+               .text = tdx_text_between(cut ? cut + 1 : end, end)};
+    tdx_heap_init(&t.heap, NULL);
+    tdx_try(&t.heap, run, &t);
+    tdx_heap_clear(&t.heap);
+    return 0;
+}
