@@ -4,6 +4,7 @@
 #define TDX_SCAN_CONTEXT_H
 
 #include "base/arena.h"
+#include "base/buffer.h"
 #include "base/limits.h"
 #include "base/report.h"
 #include "base/vector.h"
@@ -11,12 +12,14 @@
 typedef struct tdx_external_id {
     tdx_text public_id, system_id; /* data is NULL for one that is absent */
     const char *base;              /* the path of the file that names it */
+    uint64_t most;                 /* bytes of text */
 } tdx_external_id;
 
 typedef struct tdx_external_text {
     tdx_text text; /* decoded to UTF-8 and without a byte-order mark, but not otherwise checked */
     const char *path;
     const char *failure; /* why there is no text, in a phrase that names the file or URL; or NULL */
+    tdx_status status;   /* with a failure; TDX_OK for a URL that is merely not local */
 } tdx_external_text;
 
 /* Reads a local file into the arena. */
@@ -35,10 +38,12 @@ typedef struct tdx_scan_context {
     const char *path;       /* of the document */
     tdx_entity_loader load; /* NULL unless external entities are to be read */
     void *load_context;
-    bool needs_entities; /* a reference that cannot be expanded is an error, where it might be a warning */
-    bool is_standalone;  /* the XML declaration says so */
-    uint64_t input_size; /* bytes of the document so far, against which expansion is measured */
+    bool needs_entities;   /* a reference that cannot be expanded is an error, where it might be a warning */
+    bool is_standalone;    /* the XML declaration says so */
+    bool is_later_version; /* it names a version above 1.0 */
+    uint64_t input_size;   /* bytes of the document so far, against which expansion is measured */
     TDX_VECTOR(tdx_suspended_text) suspended;
+    tdx_buffer scratch; /* of the DTD reader */
 
     /* Takes a warning (TDX_OK) or the error that ends the input. The position is that of `at` if it points
      * into the document's own text, and otherwise that of the construct or reference being read. */

@@ -30,17 +30,13 @@ void tdx_tokenizer_start(tdx_tokenizer *t, const char *path, tdx_batch_sink sink
     t->context.input_size = t->documents = 0;
     t->context.suspended.count = t->open.count = t->outer_scopes.count = 0;
     t->sink = sink;
+    t->delivered = t->pieced_until = t->floor = 0;
     t->in_cdata = false;
     t->unfinished.construct = TDX_CONSTRUCT_NONE;
     t->encoding[0] = '\0';
     tdx_bindings_reset(&t->bindings);
     tdx_begin_batch(t, batch);
     tdx_begin_document(t);
-}
-
-static void drain(tdx_tokenizer *t) {
-    if (t->sink.drain)
-        t->sink.drain(t->sink.context);
 }
 
 /* Makes the current block one that has no index: the carried bytes, or a mere position. */
@@ -52,6 +48,7 @@ static void enter_pieced(tdx_tokenizer *t, tdx_text bytes, tdx_position start) {
 }
 
 static void enter_position(tdx_tokenizer *t, tdx_position position) {
+    tdx_await(t, t->pieced_until);
     enter_pieced(t, tdx_buffer_text(&(tdx_buffer){0}), position);
 }
 
@@ -87,7 +84,7 @@ static void read_carried(tdx_tokenizer *t, tdx_construct construct) {
     enter_pieced(t, tdx_buffer_text(&t->carried), t->unfinished_at);
     read_construct(t, construct, tdx_buffer_text(&t->carried));
     tdx_flush(t);
-    drain(t);
+    t->pieced_until = t->delivered;
     t->block = block;
 }
 
@@ -116,6 +113,7 @@ static const char *read_markup(tdx_tokenizer *t, const char *at, const char *end
     if (!after || finder.construct == TDX_CONSTRUCT_CDATA)
         t->unfinished_at = tdx_block_locate(t->block, t->construct_at);
     if (!after) {
+        tdx_await(t, t->pieced_until);
         t->unfinished = finder;
         t->carried.length = 0;
         carry(t, at, end);

@@ -16,8 +16,9 @@ typedef struct tdx_batch_sink {
     /* Takes a batch and returns the one to fill next, or NULL if no more are wanted. */
     tdx_batch *(*deliver)(void *context, tdx_batch *batch);
 
-    /* Returns when no batch is in use any more. NULL if `deliver` is done with each at once. */
-    void (*drain)(void *context);
+    /* Returns when the first `count` batches that it took are no longer in use. NULL if `deliver` is done
+     * with each at once. */
+    void (*await)(void *context, uint64_t count);
 
     /* Called between two documents of one input, where the tokenizer may be configured anew. May be NULL. */
     void (*between_documents)(void *context);
@@ -41,12 +42,29 @@ void tdx_tokenizer_configure(tdx_tokenizer *t, const tdx_tokenizer_options *opti
 /* Begins an input, whatever became of the last. `path` is where its relative references start. */
 void tdx_tokenizer_start(tdx_tokenizer *t, const char *path, tdx_batch_sink sink, tdx_batch *batch);
 
+/* Between two blocks: sends batches to another sink, starting with `batch`. */
+void tdx_tokenizer_redirect(tdx_tokenizer *t, tdx_batch_sink sink, tdx_batch *batch);
+
+/* Between two blocks: goes on in another batch, since the sink has a use for the empty one. */
+void tdx_tokenizer_swap_batch(tdx_tokenizer *t, tdx_batch *batch);
+
 /* All three deliver every token that they make before they return. A fault is delivered as the last batch's
  * notice and then raised; TDX_STOPPED is raised when the sink wants no more. */
 void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block);
 void tdx_tokenizer_finish(tdx_tokenizer *t, tdx_position end);
 _Noreturn void tdx_tokenizer_fail(tdx_tokenizer *t, tdx_position position, tdx_status status,
                                   const char *message);
+
+/* Split parsing (engine/listener.h). A tokenizer is at rest inside the root and between two constructs. */
+bool tdx_tokenizer_is_at_rest(const tdx_tokenizer *t);
+size_t tdx_tokenizer_depth(const tdx_tokenizer *t);
+
+/* Makes a started tokenizer go on from where `from` rests. It raises TDX_STOPPED where it would close one of
+ * the elements that are open now, or add to the document from the DTD. */
+void tdx_tokenizer_fork(tdx_tokenizer *worker, const tdx_tokenizer *from);
+
+/* Whether the worker has come to rest as it began, and `t` is in that same state. */
+bool tdx_tokenizer_accepts(const tdx_tokenizer *t, const tdx_tokenizer *worker);
 
 /* How many the current input has begun. */
 uint64_t tdx_tokenizer_documents(const tdx_tokenizer *t);

@@ -115,7 +115,7 @@ static void read_pi(tdx_tokenizer *t, tdx_text text) {
 static const tdx_entity *read_reference(tdx_tokenizer *t, tdx_text text) {
     tdx_reference reference = tdx_read_reference(&t->context, text.data, text.data + text.length);
     if (!reference.character)
-        return tdx_dtd_enter(&t->context, t->dtd, text.data, reference.name, false);
+        return tdx_dtd_enter(&t->context, tdx_entities(t), text.data, reference.name, false);
     char *bytes = tdx_arena_take(&t->batch->rewritten, 4);
     tdx_emit_text(t, text.data, (tdx_text){bytes, tdx_utf8_encode(reference.character, bytes)});
     return NULL;

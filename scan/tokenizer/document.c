@@ -6,7 +6,7 @@
 
 void tdx_begin_document(tdx_tokenizer *t) {
     t->phase = TDX_PHASE_START;
-    t->looks_like_html = t->context.is_standalone = false;
+    t->looks_like_html = t->context.is_standalone = t->context.is_later_version = false;
     t->dtd = NULL;
     t->cache.scope = TDX_SCOPE_STEP;
     t->batch->begins_document = true;
@@ -84,6 +84,7 @@ void tdx_read_document_declaration(tdx_tokenizer *t, tdx_text text) {
             multi_hint(t));
     tdx_xml_declaration declaration = tdx_read_xml_declaration(&t->context, text, false);
     t->context.is_standalone = declaration.is_standalone;
+    t->context.is_later_version = !tdx_text_is(declaration.version, "1.0");
     if (t->options.multi_document && !t->options.ignores_encoding)
         check_same_encoding(t, declaration.encoding);
 }
@@ -94,8 +95,7 @@ void tdx_read_doctype(tdx_tokenizer *t, tdx_text text) {
                       multi_hint(t));
     if (t->dtd)
         tdx_scan_fail(&t->context, text.data, "prolog", "found a second DOCTYPE");
-    if (t->sink.drain)
-        t->sink.drain(t->sink.context); /* the last document's tokens may still point into the arena */
+    tdx_await(t, t->delivered); /* the last document's tokens may still point into the arena */
     tdx_arena_reset(&t->dtd_arena);
     t->dtd = tdx_dtd_read(&t->context, &t->dtd_arena, text);
     tdx_name_cache_isolate(&t->cache);

@@ -29,6 +29,23 @@ void tdx_begin_batch(tdx_tokenizer *t, tdx_batch *batch) {
     t->expanded = 0;
 }
 
+void tdx_tokenizer_swap_batch(tdx_tokenizer *t, tdx_batch *batch) {
+    bool begins_document = t->batch->begins_document;
+    tdx_begin_batch(t, batch);
+    batch->begins_document = begins_document;
+}
+
+void tdx_tokenizer_redirect(tdx_tokenizer *t, tdx_batch_sink sink, tdx_batch *batch) {
+    t->sink = sink;
+    t->delivered = t->pieced_until = 0;
+    tdx_tokenizer_swap_batch(t, batch);
+}
+
+void tdx_await(tdx_tokenizer *t, uint64_t batches) {
+    if (t->sink.await)
+        t->sink.await(t->sink.context, batches);
+}
+
 void tdx_flush(tdx_tokenizer *t) {
     tdx_batch *batch = t->batch;
     if (!batch->tokens.count && !batch->ends_document && !batch->has_notice)
@@ -38,6 +55,7 @@ void tdx_flush(tdx_tokenizer *t) {
     batch->tokens.items[batch->tokens.count] = (tdx_token){.kind = TDX_TOKEN_STOP};
     batch->block = t->block;
     batch->dtd = t->dtd;
+    t->delivered++;
     batch = t->sink.deliver(t->sink.context, batch);
     if (!batch)
         tdx_raise(t->context.heap, TDX_STOPPED);

@@ -48,7 +48,8 @@ struct tdx_tokenizer {
     bool has_fast_path;
     tdx_batch_sink sink;
     tdx_batch *batch;
-    size_t expanded; /* bytes of entity text behind the batch's tokens */
+    uint64_t delivered; /* to this sink */
+    size_t expanded;    /* bytes of entity text behind the batch's tokens */
 
     const tdx_block *block;
     uint32_t next_open;    /* no entry of the block's opens before this one is still to be read */
@@ -62,6 +63,7 @@ struct tdx_tokenizer {
     tdx_arena dtd_arena;
 
     TDX_VECTOR(tdx_open_element) open;
+    size_t floor; /* in a split worker, the elements that were open at the fork; otherwise 0 */
     TDX_VECTOR(tdx_element_place) places;
     tdx_buffer settled_names;
     tdx_bindings bindings;
@@ -72,7 +74,8 @@ struct tdx_tokenizer {
     tdx_extent_finder unfinished;
     tdx_position unfinished_at;
     tdx_buffer carried;
-    tdx_block pieced; /* stands for the carried bytes, and for a position without bytes */
+    tdx_block pieced;      /* stands for the carried bytes, and for a position without bytes */
+    uint64_t pieced_until; /* the batches up to this one may refer to both */
 
     TDX_VECTOR(tdx_pending_attribute) attributes;
     tdx_buffer values, key;
@@ -81,6 +84,17 @@ struct tdx_tokenizer {
 
 static inline bool tdx_in_entity(const tdx_tokenizer *t) {
     return t->context.suspended.count > 0;
+}
+
+/* For what depends on all that came before, and so cannot be done from a guess. */
+static inline void tdx_give_up_if_forked(tdx_tokenizer *t) {
+    if (t->floor)
+        tdx_raise(t->context.heap, TDX_STOPPED);
+}
+
+/* Expanding an entity changes the DTD, which split workers share. To them every entity is undeclared. */
+static inline tdx_dtd *tdx_entities(const tdx_tokenizer *t) {
+    return t->floor ? NULL : t->dtd;
 }
 
 /* The p of xmlns:p, and nothing of xmlns. */
@@ -93,6 +107,7 @@ void tdx_emit(tdx_tokenizer *t, tdx_token token, const char *at, tdx_text qname,
 void tdx_emit_text(tdx_tokenizer *t, const char *at, tdx_text text);
 uint32_t tdx_offset_in_block(const tdx_tokenizer *t, const char *at);
 void tdx_flush(tdx_tokenizer *t);
+void tdx_await(tdx_tokenizer *t, uint64_t batches);
 void tdx_begin_batch(tdx_tokenizer *t, tdx_batch *batch);
 void tdx_notify(tdx_scan_context *context, const char *at, tdx_status status, const char *constraint,
                 const char *message);

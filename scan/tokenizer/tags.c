@@ -58,7 +58,7 @@ static const char *read_attribute(tdx_tokenizer *t, tdx_text qname, const char *
     bool is_tokenized = declaration && declaration->is_tokenized;
     if (is_tokenized || needs_normalizing(attribute.value)) {
         size_t offset = attribute.value_offset = t->values.length;
-        tdx_normalize_value(&t->context, t->dtd, attribute.value, !tdx_in_entity(t), &t->values);
+        tdx_normalize_value(&t->context, tdx_entities(t), attribute.value, !tdx_in_entity(t), &t->values);
         if (is_tokenized)
             t->values.length =
                 offset + tdx_collapse_spaces(t->values.data + offset, t->values.length - offset);
@@ -87,6 +87,7 @@ static const char *read_attributes(tdx_tokenizer *t, tdx_text element, const cha
 }
 
 static void add_defaults(tdx_tokenizer *t, const tdx_attribute_list *declared, const char *at) {
+    tdx_give_up_if_forked(t);
     tdx_map_reset(&t->distinct);
     for (size_t i = 0; i < t->attributes.count; i++)
         tdx_map_insert(t->context.heap, &t->distinct, t->attributes.items[i].qname, NULL);
@@ -181,6 +182,8 @@ void tdx_read_end_tag(tdx_tokenizer *t, tdx_text tag) {
     if (tdx_in_entity(t) && t->open.count == TDX_LAST(t->context.suspended).depth)
         tdx_scan_fail(&t->context, tag.data, "content", "</%.*s%s> ends an element that began outside",
                       TDX_BRIEF(qname));
+    if (t->open.count == t->floor)
+        tdx_give_up_if_forked(t);
     if (!tdx_text_equal(qname, tdx_innermost_qname(t)))
         fail_mismatch(t, tag.data, qname);
     const char *close = skip_spaces(qname.data + qname.length);

@@ -1,0 +1,38 @@
+/* Starting a split worker's tokenizer from a guess, and verifying the guess. What a chunk of whole elements
+ * becomes depends only on the depth, the bindings and the DTD, so the ancestors' names are not part of it. */
+#include "scan/tokenizer/state.h"
+
+bool tdx_tokenizer_is_at_rest(const tdx_tokenizer *t) {
+    return t->phase == TDX_PHASE_CONTENT && !t->in_cdata && t->unfinished.construct == TDX_CONSTRUCT_NONE;
+}
+
+size_t tdx_tokenizer_depth(const tdx_tokenizer *t) {
+    return t->open.count;
+}
+
+void tdx_tokenizer_fork(tdx_tokenizer *worker, const tdx_tokenizer *from) {
+    tdx_heap *heap = worker->context.heap;
+    worker->phase = TDX_PHASE_CONTENT;
+    worker->batch->begins_document = false;
+    worker->dtd = from->dtd;
+    worker->floor = from->open.count;
+    while (worker->open.count < worker->floor)
+        TDX_PUSH(heap, worker->open, (tdx_open_element){.qname = ""});
+    for (size_t i = 0; i < from->bindings.entries.count; i++) {
+        tdx_binding binding = tdx_bindings_at(&from->bindings, i);
+        tdx_bindings_bind(heap, &worker->bindings, binding);
+        tdx_name_cache_rebind(heap, &worker->cache, binding.prefix, binding.namespace_id);
+    }
+}
+
+bool tdx_tokenizer_accepts(const tdx_tokenizer *t, const tdx_tokenizer *worker) {
+    if (!tdx_tokenizer_is_at_rest(t) || !tdx_tokenizer_is_at_rest(worker) || t->open.count != worker->floor ||
+        worker->open.count != worker->floor || t->bindings.entries.count != worker->bindings.entries.count)
+        return false;
+    for (size_t i = 0; i < t->bindings.entries.count; i++) {
+        tdx_binding own = tdx_bindings_at(&t->bindings, i), guessed = tdx_bindings_at(&worker->bindings, i);
+        if (!tdx_text_equal(own.prefix, guessed.prefix) || !tdx_text_equal(own.uri, guessed.uri))
+            return false;
+    }
+    return true;
+}
