@@ -1,0 +1,166 @@
+/* zlib and libzstd behind one interface, with their memory in the heap. */
+#include "pipeline/input/archive.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+#define ZSTD_STATIC_LINKING_ONLY /* for the allocator */
+#include <zstd.h>
+#include <zstd_errors.h>
+
+enum { OUTPUT_SIZE = 1 << 17, GZIP_WRAPPER = 16 };
+
+tdx_archive_format tdx_archive_format_of(const char magic[TDX_MAGIC_SIZE]) {
+    bool is_skippable_frame = (magic[0] & 0xF0) == 0x50 && memcmp(magic + 1, "\x2A\x4D\x18", 3) == 0;
+    if (is_skippable_frame || memcmp(magic, "\x28\xB5\x2F\xFD", 4) == 0)
+        return TDX_ARCHIVE_ZSTD;
+    return memcmp(magic, "\x1F\x8B", 2) == 0 ? TDX_ARCHIVE_GZIP : TDX_ARCHIVE_NONE;
+}
+
+const char *tdx_archive_refusal(const char magic[TDX_MAGIC_SIZE]) {
+    if (memcmp(magic, "BZh", 3) == 0)
+        return "this is a bzip2 archive, and only gzip and zstd are read; pipe it through bzcat";
+    if (memcmp(magic, "\3757zX", 4) == 0)
+        return "this is an xz archive, and only gzip and zstd are read; pipe it through xzcat";
+    if (memcmp(magic, "PK\3\4", 4) == 0)
+        return "this is a zip archive, and only gzip and zstd are read; pipe a member through unzip -p";
+    return NULL;
+}
+
+typedef struct {
+    tdx_heap *heap;
+    size_t size;
+    void *block;
+} request;
+
+static void serve(void *context) {
+    request *r = context;
+    r->block = tdx_resize(r->heap, NULL, r->size);
+}
+
+/* The libraries expect NULL for want of memory, and must not be unwound through. */
+static void *allocate(void *heap, size_t size) {
+    request r = {heap, size, NULL};
+    tdx_try(heap, serve, &r);
+    return r.block;
+}
+
+static void *allocate_items(void *heap, unsigned count, unsigned size) {
+    return allocate(heap, (size_t)count * size);
+}
+
+static void release(void *heap, void *block) {
+    tdx_free(heap, block);
+}
+
+static void begin_gzip(tdx_archive *archive) {
+    if (!archive->gzip)
+        archive->gzip = TDX_NEW(archive->heap, z_stream, 1);
+    z_stream *stream = archive->gzip;
+    if (stream->state) {
+        inflateReset(stream);
+        return;
+    }
+    *stream = (z_stream){.zalloc = allocate_items, .zfree = release, .opaque = archive->heap};
+    if (inflateInit2(stream, GZIP_WRAPPER + MAX_WBITS) != Z_OK)
+        tdx_raise(archive->heap, TDX_NO_MEMORY);
+}
+
+static void begin_zstd(tdx_archive *archive) {
+    if (!archive->zstd)
+        archive->zstd = ZSTD_createDCtx_advanced((ZSTD_customMem){allocate, release, archive->heap});
+    if (!archive->zstd)
+        tdx_raise(archive->heap, TDX_NO_MEMORY);
+    ZSTD_DCtx_reset(archive->zstd, ZSTD_reset_session_only);
+    ZSTD_DCtx_setParameter(archive->zstd, ZSTD_d_windowLogMax,
+                           ZSTD_WINDOWLOG_MAX); /* as zstd --long writes */
+}
+
+void tdx_archive_begin(tdx_archive *archive, tdx_archive_format format) {
+    if (!archive->output)
+        archive->output = tdx_resize(archive->heap, NULL, OUTPUT_SIZE);
+    (format == TDX_ARCHIVE_GZIP ? begin_gzip : begin_zstd)(archive);
+    archive->format = format;
+    archive->is_whole = archive->is_padding = false;
+    archive->fault = NULL;
+}
+
+static void fail(tdx_archive *archive, const char *how, const char *detail) {
+    snprintf(archive->message, sizeof archive->message, "the %s archive is %s%s",
+             archive->format == TDX_ARCHIVE_GZIP ? "gzip" : "zstd", how, detail);
+    archive->fault = archive->message;
+}
+
+/* Moves to the member that follows a whole one. False if there is none in this input. */
+static bool begin_member(tdx_archive *archive, tdx_text *input) {
+    for (; input->length && !*input->data; input->data++, input->length--)
+        archive->is_padding = true;
+    if (!input->length)
+        return false;
+    if (archive->is_padding || *input->data != '\x1F') {
+        fail(archive, "followed by other bytes", "");
+        return false;
+    }
+    inflateReset(archive->gzip);
+    return true;
+}
+
+static size_t step_gzip(tdx_archive *archive, tdx_text *input) {
+    if (archive->is_whole && !begin_member(archive, input))
+        return 0;
+    z_stream *stream = archive->gzip;
+    unsigned offered = (unsigned)TDX_MIN(input->length, UINT_MAX);
+    stream->next_in = (const Bytef *)input->data;
+    stream->avail_in = offered;
+    stream->next_out = (Bytef *)archive->output;
+    stream->avail_out = OUTPUT_SIZE;
+    int outcome = inflate(stream, Z_NO_FLUSH);
+    input->data = (const char *)stream->next_in;
+    input->length -= offered - stream->avail_in;
+    archive->is_whole = outcome == Z_STREAM_END;
+    if (outcome == Z_MEM_ERROR)
+        tdx_raise(archive->heap, TDX_NO_MEMORY);
+    if (outcome != Z_OK && outcome != Z_STREAM_END && outcome != Z_BUF_ERROR)
+        fail(archive, "damaged: ", stream->msg ? stream->msg : zError(outcome));
+    return OUTPUT_SIZE - stream->avail_out;
+}
+
+static size_t call_zstd(tdx_archive *archive, ZSTD_inBuffer *in, size_t room) {
+    ZSTD_outBuffer out = {archive->output, room, 0};
+    size_t outcome = ZSTD_decompressStream(archive->zstd, &out, in);
+    if (ZSTD_getErrorCode(outcome) == ZSTD_error_memory_allocation)
+        tdx_raise(archive->heap, TDX_NO_MEMORY);
+    if (ZSTD_isError(outcome))
+        fail(archive, "damaged: ", ZSTD_getErrorName(outcome));
+    archive->is_whole = outcome == 0;
+    return out.pos;
+}
+
+/* A call that fails forgets what it has written. So one call decodes a block and another hands it over, and
+ * what precedes a fault does not depend on the chunks. */
+static size_t step_zstd(tdx_archive *archive, tdx_text *input) {
+    _Static_assert(OUTPUT_SIZE >= ZSTD_BLOCKSIZE_MAX, "one call hands over a whole block");
+    if (!input->length)
+        return 0;
+    ZSTD_inBuffer in = {input->data, input->length, 0}, nothing = {input->data, 0, 0};
+    call_zstd(archive, &in, 0);
+    input->data += in.pos, input->length -= in.pos;
+    return archive->fault || archive->is_whole ? 0 : call_zstd(archive, &nothing, OUTPUT_SIZE);
+}
+
+tdx_text tdx_archive_read(tdx_archive *archive, tdx_text *input) {
+    size_t size = 0;
+    while (!size && !archive->fault) {
+        size = (archive->format == TDX_ARCHIVE_GZIP ? step_gzip : step_zstd)(archive, input);
+        if (!input->length)
+            break;
+    }
+    return (tdx_text){archive->output, size};
+}
+
+void tdx_archive_end(tdx_archive *archive) {
+    if (!archive->fault && !archive->is_whole)
+        fail(archive, "cut short", "");
+}

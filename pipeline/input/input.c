@@ -1,0 +1,262 @@
+/* The way of a source through its stages: an archive or none, a signature, a declaration, then decoding. */
+#include "pipeline/input/input.h"
+
+#include "pipeline/input/archive.h"
+#include "pipeline/input/decoder.h"
+
+#include <stdio.h>
+
+/* Enough EBCDIC to read a declaration, which then names the code page. */
+#define SOME_EBCDIC "IBM037"
+
+typedef enum { SOURCE_UNKNOWN, SOURCE_BARE, SOURCE_ARCHIVE } source_kind;
+typedef enum { TEXT_UNKNOWN, TEXT_PLAIN, TEXT_DECODED } text_kind;
+
+/* The first bytes of a stream, while they are too few to tell what it is. */
+typedef struct {
+    char bytes[TDX_MAGIC_SIZE];
+    size_t size;
+} held_start;
+
+struct tdx_input {
+    source_kind source;
+    text_kind text;
+    bool is_over; /* the sink wants no more, or there is a fault */
+    const char *fault;
+    held_start source_start, text_start;
+    tdx_input_sink sink;
+    void *context;
+    char forced[TDX_ENCODING_NAME_SIZE];
+    tdx_signature signature;
+    tdx_encoding_finder finder;
+    char message[256];
+    tdx_archive archive;
+    tdx_decoder decoder;
+};
+
+tdx_input *tdx_input_new(tdx_heap *heap) {
+    tdx_input *input = TDX_NEW(heap, tdx_input, 1);
+    input->archive.heap = heap;
+    tdx_decoder_init(&input->decoder, heap);
+    return input;
+}
+
+void tdx_input_reset(tdx_input *input, const char *encoding) {
+    input->source = SOURCE_UNKNOWN;
+    input->text = TEXT_UNKNOWN;
+    input->is_over = false;
+    input->fault = NULL;
+    input->source_start.size = input->text_start.size = input->finder.count = 0;
+    input->finder.step = encoding ? TDX_FIND_DONE : TDX_FIND_OPENER;
+    input->forced[0] = '\0';
+    if (encoding)
+        snprintf(input->forced, sizeof input->forced, "%s", encoding);
+}
+
+bool tdx_input_is_plain(const tdx_input *input) {
+    return input->source == SOURCE_BARE && input->text == TEXT_PLAIN && input->finder.step == TDX_FIND_DONE &&
+           !input->fault;
+}
+
+static void fail(tdx_input *input, const char *fault) {
+    if (fault && !input->is_over) {
+        input->fault = fault;
+        input->is_over = true;
+    }
+}
+
+static void emit(tdx_input *input, tdx_text text) {
+    if (text.length && !input->is_over && !input->sink(input->context, text.data, text.length))
+        input->is_over = true;
+}
+
+static tdx_text split_off(tdx_text *text, size_t size) {
+    tdx_text front = {text->data, size};
+    text->data += size, text->length -= size;
+    return front;
+}
+
+/* UTF-16 and UTF-32 take their byte order from the signature, and are big-endian without one. */
+static tdx_encoding with_byte_order(tdx_encoding named, tdx_encoding seen) {
+    if (named == TDX_ENCODING_UTF16)
+        return seen == TDX_ENCODING_UTF16LE ? seen : TDX_ENCODING_UTF16BE;
+    if (named == TDX_ENCODING_UTF32)
+        return seen == TDX_ENCODING_UTF32LE ? seen : TDX_ENCODING_UTF32BE;
+    return named;
+}
+
+/* Each of these returns NULL, or the fault. */
+
+static const char *use_encoding(tdx_input *input, tdx_encoding encoding, const char *name) {
+    input->text = encoding == TDX_ENCODING_UTF8 ? TEXT_PLAIN : TEXT_DECODED;
+    if (input->text == TEXT_PLAIN || tdx_decoder_begin(&input->decoder, encoding, name))
+        return NULL;
+    snprintf(input->message, sizeof input->message,
+             "the encoding '%s' is not known; name the right one with --encoding", name);
+    return input->message;
+}
+
+static const char *contradiction(tdx_input *input) {
+    tdx_signature seen = input->signature;
+    snprintf(input->message, sizeof input->message,
+             "the declaration names the encoding '%s', but %s %s; name the right one with --encoding",
+             input->finder.name, seen.mark_size ? "the byte-order mark is that of" : "is itself written in",
+             seen.encoding == TDX_ENCODING_UTF8 && !seen.mark_size ? "ASCII"
+                                                                   : tdx_encoding_name(seen.encoding));
+    return input->message;
+}
+
+/* Section 4.3.3: it is a fatal error for an entity to be in another encoding than it declares. */
+static const char *obey_declaration(tdx_input *input) {
+    const char *name = input->finder.name;
+    if (!name[0])
+        return NULL;
+    tdx_encoding seen = input->signature.encoding, named = with_byte_order(tdx_encoding_named(name), seen);
+    if (seen != TDX_ENCODING_OTHER && named == seen)
+        return NULL;
+    if (seen == TDX_ENCODING_UTF8 && named == TDX_ENCODING_ASCII)
+        return use_encoding(input, named, name);
+    bool is_open = seen == TDX_ENCODING_OTHER || (seen == TDX_ENCODING_UTF8 && !input->signature.mark_size);
+    if (!is_open || (named != TDX_ENCODING_LATIN1 && named != TDX_ENCODING_OTHER))
+        return contradiction(input);
+    const char *fault = use_encoding(input, named, name);
+    tdx_text opener = seen == TDX_ENCODING_OTHER ? TDX_TEXT("\x4C\x6F\xA7\x94\x93") : TDX_TEXT("<?xml");
+    return fault || tdx_decoder_reads_opener(&input->decoder, opener) ? fault : contradiction(input);
+}
+
+/* Looks for the declaration in text that is UTF-8 or ASCII. On a fault it emits what comes before it. */
+static void watch(tdx_input *input, tdx_text text) {
+    size_t passed = tdx_find_encoding(&input->finder, text);
+    const char *fault = input->finder.step == TDX_FIND_DONE ? obey_declaration(input) : NULL;
+    if (fault) {
+        emit(input, (tdx_text){text.data, passed});
+        fail(input, fault);
+    }
+}
+
+static void decode(tdx_input *input, tdx_text bytes) {
+    if (input->text == TEXT_PLAIN && input->finder.step != TDX_FIND_DONE)
+        watch(input, bytes);
+    if (input->text == TEXT_PLAIN) {
+        emit(input, bytes);
+        return;
+    }
+    /* An EBCDIC declaration goes a byte at a time, since the decoder changes inside it. */
+    while (input->signature.encoding == TDX_ENCODING_OTHER && input->finder.step != TDX_FIND_DONE &&
+           bytes.length && !input->is_over) {
+        tdx_text byte = split_off(&bytes, 1), text = tdx_decoder_read(&input->decoder, &byte);
+        char kept[TDX_PADDING];
+        text.data = memcpy(kept, text.data, text.length);
+        watch(input, text);
+        emit(input, text);
+        fail(input, input->decoder.fault);
+    }
+    while (bytes.length && !input->is_over) {
+        tdx_text text = tdx_decoder_read(&input->decoder, &bytes);
+        if (input->finder.step != TDX_FIND_DONE)
+            watch(input, text);
+        emit(input, text);
+        fail(input, input->decoder.fault);
+    }
+}
+
+/* The first bytes of the stream, from what is held and then from `bytes`. They count as held only once they
+ * are added to its size. */
+static tdx_text peek(held_start *held, tdx_text bytes) {
+    size_t more = TDX_MIN(bytes.length, sizeof held->bytes - held->size);
+    memcpy(held->bytes + held->size, bytes.data, more);
+    return (tdx_text){held->bytes, held->size + more};
+}
+
+static const char *obey_signature(tdx_input *input) {
+    tdx_encoding seen = input->signature.encoding;
+    if (input->forced[0])
+        return use_encoding(input, with_byte_order(tdx_encoding_named(input->forced), seen), input->forced);
+    return use_encoding(input, seen, seen == TDX_ENCODING_OTHER ? SOME_EBCDIC : tdx_encoding_name(seen));
+}
+
+static void take_text(tdx_input *input, tdx_text bytes, bool last) {
+    if (input->text == TEXT_UNKNOWN) {
+        held_start *held = &input->text_start;
+        tdx_text start = peek(held, bytes);
+        if (!tdx_read_signature(start, last, &input->signature)) {
+            held->size = start.length;
+            return;
+        }
+        fail(input, obey_signature(input));
+        size_t held_mark = TDX_MIN(input->signature.mark_size, held->size);
+        split_off(&bytes, input->signature.mark_size - held_mark);
+        decode(input, (tdx_text){held->bytes + held_mark, held->size - held_mark});
+    }
+    if (!input->is_over)
+        decode(input, bytes);
+    if (last && input->text == TEXT_DECODED && !input->is_over) {
+        emit(input, tdx_decoder_end(&input->decoder));
+        fail(input, input->decoder.fault);
+    }
+}
+
+static void take_source(tdx_input *input, tdx_text bytes, bool last) {
+    if (input->source == SOURCE_BARE) {
+        take_text(input, bytes, last);
+        return;
+    }
+    for (tdx_text text; !input->is_over && (text = tdx_archive_read(&input->archive, &bytes)).length;)
+        take_text(input, text, false);
+    if (last)
+        tdx_archive_end(&input->archive);
+    fail(input, input->archive.fault);
+    if (last && !input->is_over)
+        take_text(input, TDX_TEXT(""), true);
+}
+
+/* False while it takes more bytes to tell an archive from text. */
+static bool recognize_source(tdx_input *input, tdx_text bytes, bool last) {
+    held_start *held = &input->source_start;
+    tdx_text start = peek(held, bytes);
+    input->source = SOURCE_BARE;
+    if (start.length == TDX_MAGIC_SIZE) {
+        tdx_archive_format format = tdx_archive_format_of(start.data);
+        fail(input, tdx_archive_refusal(start.data));
+        if (format != TDX_ARCHIVE_NONE) {
+            tdx_archive_begin(&input->archive, format);
+            input->source = SOURCE_ARCHIVE;
+        }
+    } else if (!last && !(start.length && (start.data[0] == '<' || tdx_is_space(start.data[0])))) {
+        held->size = start.length;
+        input->source = SOURCE_UNKNOWN;
+        return false;
+    }
+    take_source(input, (tdx_text){held->bytes, held->size}, false);
+    return true;
+}
+
+/* Nearly every document starts in one of these ways. */
+TDX_INLINE bool starts_as_utf8(tdx_text bytes) {
+    if (bytes.length < 2 || bytes.data[0] != '<')
+        return false;
+    if (bytes.data[1] != '?')
+        return bytes.data[1] != '\0';
+    if (!tdx_text_starts(bytes, "<?xml version=\"1.0\""))
+        return false;
+    split_off(&bytes, strlen("<?xml version=\"1.0\""));
+    return tdx_text_starts(bytes, " encoding=\"UTF-8\"") || tdx_text_starts(bytes, " encoding=\"utf-8\"") ||
+           tdx_text_starts(bytes, "?>");
+}
+
+const char *tdx_input_feed(tdx_input *input, const char *bytes, size_t length, bool last, tdx_input_sink sink,
+                           void *context) {
+    tdx_text chunk = {length ? bytes : "", length};
+    input->sink = sink;
+    input->context = context;
+    if (input->source == SOURCE_UNKNOWN && !input->source_start.size && !input->forced[0] &&
+        starts_as_utf8(chunk)) {
+        input->source = SOURCE_BARE;
+        input->text = TEXT_PLAIN;
+        input->finder.step = TDX_FIND_DONE;
+        emit(input, chunk);
+    } else if (!input->is_over && (input->source != SOURCE_UNKNOWN || recognize_source(input, chunk, last))) {
+        take_source(input, chunk, last);
+    }
+    return input->fault;
+}

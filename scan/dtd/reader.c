@@ -1,0 +1,196 @@
+/* Names, literals and white space in a DTD, and the stack of parameter entities. */
+#include "scan/dtd/reader.h"
+
+#include "base/characters.h"
+#include "scan/references.h"
+
+static bool lies_in(tdx_text text, const char *at) {
+    return (uintptr_t)at - (uintptr_t)text.data <= text.length;
+}
+
+/* Places a fault at the reference in the document that led to it, and adds the entity, file and line. */
+static void notify(tdx_scan_context *context, const char *at, tdx_status status, const char *constraint,
+                   const char *message) {
+    tdx_dtd_reader *r = (tdx_dtd_reader *)context;
+    tdx_arena *arena = r->dtd->arena;
+    if (r->source && !r->source->record->path)
+        message = tdx_arena_printf(arena, "%s (in the entity %%%.*s%s;)", message,
+                                   TDX_BRIEF(r->source->record->entity.name));
+    bool has_file = false;
+    for (const tdx_dtd_source *source = r->source; source; at = source->reference, source = source->outer) {
+        const tdx_entity_record *record = source->record;
+        if (has_file || !record->path)
+            continue;
+        has_file = true;
+        tdx_text text = record->entity.text;
+        at = lies_in(text, at) ? at : lies_in(text, r->at) ? r->at : text.data;
+        message = tdx_arena_printf(arena, "%s (at %s:%zu)", message, record->path,
+                                   record->lines_before + tdx_line_in(text, at));
+    }
+    r->document->notify(r->document, at, status, constraint, message);
+}
+
+void tdx_reader_init(tdx_dtd_reader *r, tdx_scan_context *context, tdx_dtd *dtd, tdx_text declaration) {
+    *r = (tdx_dtd_reader){.context = *context,
+                          .document = context,
+                          .dtd = dtd,
+                          .at = declaration.data,
+                          .end = declaration.data + declaration.length,
+                          .production = "doctypedecl",
+                          .notations_end = &dtd->notations,
+                          .instructions_end = &dtd->instructions};
+    r->context.notify = notify;
+}
+
+bool tdx_reader_enter(tdx_dtd_reader *r, const char *reference, tdx_entity_record *record, bool is_whole) {
+    if (!tdx_entity_open(&r->context, r->dtd, reference, record)) {
+        r->dtd->has_unread_part = true;
+        return false;
+    }
+    tdx_dtd_source *outer = r->source, *source = r->spare;
+    if (source)
+        r->spare = source->outer;
+    else
+        source = TDX_ARENA_NEW(r->dtd->arena, tdx_dtd_source, 1);
+    *source = (tdx_dtd_source){.outer = outer,
+                               .record = record,
+                               .reference = reference,
+                               .resume = r->at,
+                               .outer_end = r->end,
+                               .base = record->path ? record->path : tdx_reader_base(r),
+                               .section_floor = is_whole || !outer ? r->open_sections : outer->section_floor,
+                               .is_whole = is_whole,
+                               .is_external = record->path || (outer && outer->is_external)};
+    r->source = source;
+    r->at = record->entity.text.data;
+    r->end = r->at + record->entity.text.length;
+    r->dtd->is_reading_outside = true;
+    return true;
+}
+
+void tdx_reader_leave(tdx_dtd_reader *r) {
+    tdx_dtd_source *source = r->source;
+    tdx_dtd_leave(r->dtd, &source->record->entity);
+    r->at = source->resume;
+    r->end = source->outer_end;
+    r->source = source->outer;
+    source->outer = r->spare;
+    r->spare = source;
+    r->dtd->is_reading_outside = r->source != NULL;
+}
+
+void tdx_reader_follow(tdx_dtd_reader *r, bool is_whole) {
+    const char *reference = r->at++;
+    tdx_text name = tdx_reader_name(r, TDX_RULE_NCNAME, "the name of a parameter entity after '%'");
+    tdx_reader_need(r, ";", "';' after the name of a parameter entity");
+    if (!is_whole && !(r->source && r->source->is_external))
+        tdx_scan_fail(&r->context, reference, "PEs in Internal Subset",
+                      "%%%.*s%s; stands inside a declaration, which only an external DTD allows",
+                      TDX_BRIEF(name));
+    r->dtd->is_extensible = true;
+    tdx_entity_record *record = tdx_symbols_find(&r->dtd->parameters, name);
+    if (!record && r->context.is_standalone && !r->source)
+        tdx_scan_fail(&r->context, reference, "Entity Declared",
+                      "the parameter entity %%%.*s%s; is not declared", TDX_BRIEF(name));
+    if ((record && tdx_reader_enter(r, reference, record, is_whole)) || r->context.is_standalone ||
+        r->unread.data)
+        return;
+    r->unread = name;
+    if (!record)
+        tdx_scan_warn(&r->context, reference, "the parameter entity %%%.*s%s; is not declared",
+                      TDX_BRIEF(name));
+}
+
+bool tdx_reader_skip(tdx_dtd_reader *r) {
+    for (bool skipped = false;; skipped = true) {
+        skipped |= tdx_reader_skip_blanks(r);
+        if (r->at == r->end && r->source && !r->source->is_whole)
+            tdx_reader_leave(r);
+        else if (tdx_reader_peek(r) == '%' && tdx_name_length(r->at + 1, r->end))
+            tdx_reader_follow(r, false);
+        else
+            return skipped;
+    }
+}
+
+void tdx_reader_need_space(tdx_dtd_reader *r) {
+    if (!tdx_reader_skip(r))
+        tdx_reader_fail(r, "white space");
+}
+
+_Noreturn void tdx_reader_fail(tdx_dtd_reader *r, const char *expected) {
+    char room[32];
+    const char *ending = r->source ? "the end of the entity" : "the end of the input";
+    tdx_scan_fail(&r->context, r->at, r->production, "in the DTD, expected %s, but found %s", expected,
+                  tdx_describe_character(r->at, r->end, ending, room));
+}
+
+void tdx_reader_need(tdx_dtd_reader *r, const char *word, const char *expected) {
+    if (!tdx_reader_take(r, word))
+        tdx_reader_fail(r, expected);
+}
+
+tdx_text tdx_reader_name(tdx_dtd_reader *r, tdx_name_rule rule, const char *expected) {
+    tdx_text name = {r->at, (rule == TDX_RULE_NMTOKEN ? tdx_nmtoken_length : tdx_name_length)(r->at, r->end)};
+    if (!name.length)
+        tdx_reader_fail(r, expected);
+    if (name.length > r->context.limits->of[TDX_LIMIT_NAME])
+        tdx_scan_fail_limit(&r->context, r->at, TDX_LIMIT_NAME);
+    bool has_colon = memchr(name.data, ':', name.length) != NULL;
+    if (has_colon && rule == TDX_RULE_NCNAME)
+        tdx_scan_fail(&r->context, r->at, "NCName", "the name '%.*s%s' holds a colon", TDX_BRIEF(name));
+    if (has_colon && rule == TDX_RULE_QNAME && !tdx_is_qname(name))
+        tdx_scan_fail(&r->context, r->at, "QName", "'%.*s%s' is not of the form name or prefix:name",
+                      TDX_BRIEF(name));
+    r->at += name.length;
+    return name;
+}
+
+tdx_text tdx_reader_literal(tdx_dtd_reader *r, const char *expected) {
+    if (!tdx_reader_at_quote(r))
+        tdx_reader_fail(r, expected);
+    const char *start = r->at + 1, *close = memchr(start, *r->at, (size_t)(r->end - start));
+    if (!close)
+        tdx_scan_fail(&r->context, r->at, r->production, "in the DTD, this quote is never closed");
+    r->at = close + 1;
+    return tdx_text_between(start, close);
+}
+
+tdx_text tdx_reader_keep(tdx_dtd_reader *r, tdx_text text) {
+    return (r->source ? tdx_arena_copy : tdx_copy_with_line_feeds)(r->dtd->arena, text);
+}
+
+/* Section 4.2.2: white space in a public identifier is normalised. */
+static tdx_text read_public_id(tdx_dtd_reader *r) {
+    tdx_text literal = tdx_reader_literal(r, "a public identifier in quotes");
+    char *id = TDX_ARENA_NEW(r->dtd->arena, char, literal.length + 1);
+    for (size_t i = 0; i < literal.length; i++) {
+        char c = literal.data[i];
+        bool is_alphanumeric = ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (c >= '0' && c <= '9');
+        if (!is_alphanumeric && !strchr(" \r\n-'()+,./:=?;!*#@$_%", c)) {
+            r->at = literal.data + i;
+            r->production = "PubidChar";
+            tdx_reader_fail(r, "a character that a public identifier may hold");
+        }
+        id[i] = tdx_is_space(c) ? ' ' : c;
+    }
+    return (tdx_text){id, tdx_collapse_spaces(id, literal.length)};
+}
+
+tdx_external_id tdx_reader_external_id(tdx_dtd_reader *r, bool of_notation) {
+    tdx_external_id id = {0};
+    if (tdx_reader_take(r, "PUBLIC")) {
+        tdx_reader_need_space(r);
+        id.public_id = read_public_id(r);
+        bool has_space = tdx_reader_skip(r);
+        if (of_notation && !tdx_reader_at_quote(r))
+            return id;
+        if (!has_space)
+            tdx_reader_fail(r, "white space and a system identifier");
+    } else {
+        tdx_reader_need(r, "SYSTEM", "SYSTEM or PUBLIC");
+        tdx_reader_need_space(r);
+    }
+    id.system_id = tdx_reader_keep(r, tdx_reader_literal(r, "a system identifier in quotes"));
+    return id;
+}

@@ -1,0 +1,93 @@
+/* The words of a DTD, read across the parameter entities in which they may stand (XML 1.0, section 4.4). */
+#ifndef TDX_SCAN_DTD_READER_H
+#define TDX_SCAN_DTD_READER_H
+
+#include "scan/dtd/records.h"
+
+/* A parameter entity or the external subset, while it is being read. */
+typedef struct tdx_dtd_source {
+    struct tdx_dtd_source *outer;
+    tdx_entity_record *record;
+    const char *reference, *resume, *outer_end; /* in the outer text */
+    const char *base;                           /* the path of the innermost file */
+    size_t section_floor;                       /* the conditional sections that it may not close */
+    bool is_whole;    /* it stands between declarations, so it must close all that it opens */
+    bool is_external; /* it is, or is read from, an external entity */
+} tdx_dtd_source;
+
+typedef struct tdx_dtd_reader {
+    tdx_scan_context context; /* the tokenizer's, but its faults also say where in an entity they are */
+    tdx_scan_context *document;
+    tdx_dtd *dtd;
+    const char *at, *end;
+    tdx_dtd_source *source, *spare; /* `source` is NULL in the document's own text */
+    const char *production;         /* that a syntax error breaks */
+    size_t open_sections;
+    tdx_text unread; /* the first parameter entity that was not read; declarations after it do not count */
+    bool has_warned_of_unread;
+    const tdx_notation **notations_end;
+    const tdx_dtd_instruction **instructions_end;
+} tdx_dtd_reader;
+
+typedef enum tdx_name_rule { TDX_RULE_QNAME, TDX_RULE_NCNAME, TDX_RULE_NAME, TDX_RULE_NMTOKEN } tdx_name_rule;
+
+void tdx_reader_init(tdx_dtd_reader *r, tdx_scan_context *context, tdx_dtd *dtd, tdx_text declaration);
+
+/* Goes on in an entity's text, unless it is external and not to be had. */
+bool tdx_reader_enter(tdx_dtd_reader *r, const char *reference, tdx_entity_record *record, bool is_whole);
+
+/* Reads the reference at a % and goes on in its entity's text, if there is any. */
+void tdx_reader_follow(tdx_dtd_reader *r, bool is_whole);
+void tdx_reader_leave(tdx_dtd_reader *r);
+
+/* Passes white space inside a declaration, where the ends of a parameter entity count as such. */
+bool tdx_reader_skip(tdx_dtd_reader *r);
+void tdx_reader_need_space(tdx_dtd_reader *r);
+
+_Noreturn void tdx_reader_fail(tdx_dtd_reader *r, const char *expected);
+void tdx_reader_need(tdx_dtd_reader *r, const char *word, const char *expected);
+
+/* Both point into the text being read. A literal is given without its quotes. */
+tdx_text tdx_reader_name(tdx_dtd_reader *r, tdx_name_rule rule, const char *expected);
+tdx_text tdx_reader_literal(tdx_dtd_reader *r, const char *expected);
+
+/* A copy of text that was just read, with its line ends normalised. */
+tdx_text tdx_reader_keep(tdx_dtd_reader *r, tdx_text text);
+
+/* The identifiers after SYSTEM or PUBLIC. Only a notation may lack the system identifier. */
+tdx_external_id tdx_reader_external_id(tdx_dtd_reader *r, bool of_notation);
+
+/* Each reads a declaration from after its keyword to before its closing >. */
+void tdx_read_element_declaration(tdx_dtd_reader *r);
+void tdx_read_attribute_list(tdx_dtd_reader *r);
+void tdx_read_entity_declaration(tdx_dtd_reader *r);
+void tdx_read_notation_declaration(tdx_dtd_reader *r);
+
+/* The next byte, or NUL at the end of the text. */
+static inline char tdx_reader_peek(const tdx_dtd_reader *r) {
+    return r->at < r->end ? *r->at : '\0';
+}
+
+static inline bool tdx_reader_at_quote(const tdx_dtd_reader *r) {
+    return tdx_reader_peek(r) == '"' || tdx_reader_peek(r) == '\'';
+}
+
+static inline bool tdx_reader_take(tdx_dtd_reader *r, const char *word) {
+    bool found = tdx_text_starts(tdx_text_between(r->at, r->end), word);
+    r->at += found ? strlen(word) : 0;
+    return found;
+}
+
+/* Passes white space that is written out. */
+static inline bool tdx_reader_skip_blanks(tdx_dtd_reader *r) {
+    const char *start = r->at;
+    while (tdx_is_space(tdx_reader_peek(r)))
+        r->at++;
+    return r->at > start;
+}
+
+static inline const char *tdx_reader_base(const tdx_dtd_reader *r) {
+    return r->source ? r->source->base : r->context.path;
+}
+
+#endif

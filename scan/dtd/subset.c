@@ -1,0 +1,158 @@
+/* The DOCTYPE and its two subsets: declarations, comments, instructions and conditional sections. */
+#include "scan/dtd/reader.h"
+
+#include <strings.h>
+
+/* Moves past the next `closer` and returns what came before it. */
+static tdx_text read_up_to(tdx_dtd_reader *r, const char *closer, const char *expected) {
+    const char *start = r->at, *found = memmem(start, (size_t)(r->end - start), closer, strlen(closer));
+    r->at = found ? found : r->end;
+    tdx_reader_need(r, closer, expected);
+    return tdx_text_between(start, found);
+}
+
+static void read_comment(tdx_dtd_reader *r) {
+    read_up_to(r, "--", "'-->'");
+    tdx_reader_need(r, ">", "'>' after '--' in a comment");
+}
+
+static void read_instruction(tdx_dtd_reader *r) {
+    tdx_text target = tdx_reader_name(r, TDX_RULE_NCNAME, "the target of a processing instruction");
+    if (target.length == 3 && strncasecmp(target.data, "xml", 3) == 0)
+        tdx_scan_fail(
+            &r->context, target.data, "PITarget",
+            "the target '%.3s' is reserved; an XML declaration must be the very first thing in its file",
+            target.data);
+    tdx_text data = {r->at, 0};
+    if (tdx_reader_skip_blanks(r))
+        data = read_up_to(r, "?>", "'?>'");
+    else
+        tdx_reader_need(r, "?>", "white space or '?>'");
+    tdx_dtd_instruction *instruction = TDX_ARENA_NEW(r->dtd->arena, tdx_dtd_instruction, 1);
+    *instruction = (tdx_dtd_instruction){NULL, tdx_reader_keep(r, target), tdx_reader_keep(r, data)};
+    *r->instructions_end = instruction;
+    r->instructions_end = &instruction->next;
+}
+
+/* Section 3.4: in an ignored section only the brackets of nested sections mean anything. */
+static void skip_ignored_section(tdx_dtd_reader *r) {
+    for (size_t depth = 1; depth;) {
+        if (tdx_reader_take(r, "<!["))
+            depth++;
+        else if (tdx_reader_take(r, "]]>"))
+            depth--;
+        else if (r->at < r->end)
+            r->at++;
+        else if (r->source && !r->source->is_whole)
+            tdx_reader_leave(r);
+        else
+            tdx_reader_fail(r, "']]>'");
+    }
+}
+
+static void open_section(tdx_dtd_reader *r) {
+    if (!r->source || !r->source->is_external)
+        tdx_scan_fail(&r->context, r->at - strlen("<!["), "intSubset",
+                      "found '<![', but only an external DTD may have conditional sections");
+    tdx_reader_skip(r);
+    bool is_included = tdx_reader_take(r, "INCLUDE");
+    if (!is_included)
+        tdx_reader_need(r, "IGNORE", "INCLUDE or IGNORE");
+    tdx_reader_skip(r);
+    tdx_reader_need(r, "[", "'['");
+    if (is_included)
+        r->open_sections++;
+    else
+        skip_ignored_section(r);
+}
+
+static void read_markup(tdx_dtd_reader *r) {
+    static const struct {
+        const char *opener, *production;
+        void (*read)(tdx_dtd_reader *r);
+        bool needs_closer;
+    } kinds[] = {
+        {"<!ENTITY", "EntityDecl", tdx_read_entity_declaration, true},
+        {"<!ELEMENT", "elementdecl", tdx_read_element_declaration, true},
+        {"<!ATTLIST", "AttlistDecl", tdx_read_attribute_list, true},
+        {"<!NOTATION", "NotationDecl", tdx_read_notation_declaration, true},
+        {"<!--", "Comment", read_comment, false},
+        {"<?", "PI", read_instruction, false},
+        {"<![", "conditionalSect", open_section, false},
+    };
+    for (size_t i = 0; i < TDX_COUNT(kinds); i++) {
+        if (!tdx_reader_take(r, kinds[i].opener))
+            continue;
+        r->production = kinds[i].production;
+        kinds[i].read(r);
+        if (kinds[i].needs_closer) {
+            tdx_reader_skip(r);
+            tdx_reader_need(r, ">", "'>'");
+        }
+        return;
+    }
+    if (tdx_reader_take(r, "<!"))
+        tdx_reader_fail(r, "ELEMENT, ATTLIST, ENTITY, NOTATION or '--' after '<!'");
+    tdx_reader_fail(r, r->source ? "a declaration" : "a declaration or ']'");
+}
+
+/* Reads until it is back in the document's own text, at the subset's ] or at the end of the DOCTYPE. */
+static void read_subset(tdx_dtd_reader *r, bool is_internal) {
+    for (;;) {
+        tdx_reader_skip_blanks(r);
+        r->production = "markupdecl";
+        if (!r->source && (!is_internal || tdx_reader_take(r, "]")))
+            return;
+        if (r->source && r->at == r->end) {
+            if (r->source->is_whole && r->open_sections > r->source->section_floor)
+                tdx_reader_fail(r, "']]>'");
+            tdx_reader_leave(r);
+        } else if (tdx_reader_peek(r) == '%') {
+            tdx_reader_follow(r, true);
+        } else if (r->source && r->open_sections > r->source->section_floor && tdx_reader_take(r, "]]>")) {
+            r->open_sections--;
+        } else {
+            read_markup(r);
+        }
+    }
+}
+
+static void read_doctype(void *context) {
+    tdx_dtd_reader *r = context;
+    tdx_dtd *dtd = r->dtd;
+    tdx_reader_need(r, "<!DOCTYPE", "<!DOCTYPE");
+    tdx_reader_need_space(r);
+    dtd->root = tdx_reader_keep(r, tdx_reader_name(r, TDX_RULE_QNAME, "the name of the root element"));
+    tdx_reader_skip_blanks(r);
+    const char *identifier = r->at;
+    tdx_entity_record external = {0};
+    if (tdx_reader_peek(r) != '[' && tdx_reader_peek(r) != '>') {
+        external.id = tdx_reader_external_id(r, false);
+        external.id.base = r->context.path;
+        dtd->is_extensible = true;
+        tdx_reader_skip_blanks(r);
+    }
+    if (tdx_reader_take(r, "[")) {
+        read_subset(r, true);
+        tdx_reader_skip_blanks(r);
+    }
+    r->production = "doctypedecl";
+    tdx_reader_need(r, ">", "the '>' that ends the DOCTYPE");
+    if (tdx_entity_is_external(&external) && tdx_reader_enter(r, identifier, &external, true))
+        read_subset(r, false);
+}
+
+tdx_dtd *tdx_dtd_read(tdx_scan_context *context, tdx_arena *arena, tdx_text declaration) {
+    tdx_dtd *dtd = TDX_ARENA_NEW(arena, tdx_dtd, 1);
+    dtd->arena = arena;
+    tdx_dtd_reader reader;
+    tdx_reader_init(&reader, context, dtd, declaration);
+    tdx_status status = tdx_try(context->heap, read_doctype, &reader);
+
+    /* The reader's copy of the context may have moved its buffers. */
+    reader.context.notify = context->notify;
+    *context = reader.context;
+    if (status != TDX_OK)
+        tdx_raise(context->heap, status);
+    return dtd;
+}
