@@ -32,3 +32,22 @@ void tdx_engine_consume(tdx_engine *engine, const tdx_batch *batch) {
     for (size_t i = 0; batch->ends_document && i < engine->listener_count; i++)
         engine->listeners[i]->finish(engine->listeners[i]);
 }
+
+const char *tdx_engine_fork(tdx_engine *worker, const tdx_engine *from) {
+    const char *refusal = NULL;
+    for (size_t i = 0; !refusal && i < from->listener_count; i++) {
+        const tdx_listener *listener = from->listeners[i];
+        refusal = listener->splitting ? listener->splitting->fork(worker->listeners[i], listener)
+                                      : "a callback needs every token in order";
+    }
+    return from->listener_count > 1 ? "the results of several kinds of callback must interleave" : refusal;
+}
+
+bool tdx_engine_join(tdx_engine *engine, const tdx_engine *worker, tdx_position start) {
+    tdx_listener *listener = engine->listener_count ? engine->listeners[0] : NULL;
+    if (listener && !listener->splitting->accepts(listener, worker->listeners[0]))
+        return false;
+    if (listener)
+        listener->splitting->join(listener, worker->listeners[0], start);
+    return true;
+}
