@@ -1,0 +1,31 @@
+/* A follower is an automaton of its own that selects nodes for some of the queries, as grammar queries do.
+ * The query listener shows it every element and text node; ordering, holding and printing what it selects are
+ * the listener's. */
+#ifndef TDX_ENGINE_QUERY_FOLLOWER_H
+#define TDX_ENGINE_QUERY_FOLLOWER_H
+
+#include "engine/listener.h"
+#include "engine/query/conditions.h"
+#include "engine/query/node.h"
+
+typedef struct tdx_matches tdx_matches;
+
+/* Makes the node that is being begun a match of the query, if and when the condition proves true. Offer a
+ * node to a query at most once. Many nodes may wait on one condition. */
+void tdx_select_node(tdx_matches *matches, const tdx_node *node, uint32_t query, tdx_condition condition);
+
+/* The listener settles the conditions after each call. Every gate must be decided by the document's end. */
+typedef struct tdx_follower {
+    /* Of the document, an element or a text node; `is_whole` and `value` mean nothing here. Beginning a
+     * document must bring it to a clean state after any raise; all gates are then gone, and the budget is
+     * back at zero. */
+    void (*begin)(struct tdx_follower *follower, const tdx_node *node);
+    void (*text)(struct tdx_follower *follower, tdx_text piece); /* of the text node; never empty */
+    void (*end)(struct tdx_follower *follower, tdx_match_kind kind);
+} tdx_follower;
+
+/* Makes a follower in the environment's heap, or returns NULL if the tables have nothing for it. */
+typedef tdx_follower *tdx_follower_factory(const tdx_environment *environment, tdx_conditions *conditions,
+                                           tdx_matches *matches);
+
+#endif

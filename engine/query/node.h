@@ -1,0 +1,48 @@
+/* The node that the stream has reached, as the parts of the query listener see it. */
+#ifndef TDX_ENGINE_QUERY_NODE_H
+#define TDX_ENGINE_QUERY_NODE_H
+
+#include "engine/query/program.h"
+#include "scan/bindings.h"
+
+/* A node is begun, given its content, and ended. An element's attributes are begun and ended before its
+ * content. Adjacent pieces of text are one node. */
+typedef struct tdx_node {
+    tdx_match_kind kind;
+    bool is_whole;  /* `value` is its string value, and it has no content besides */
+    size_t depth;   /* 0 for the document */
+    uint64_t order; /* larger than that of every node before it */
+    tdx_text value;
+    const tdx_batch *batch;
+    const tdx_token *token;       /* NULL for the document and for text */
+    const tdx_bindings *bindings; /* its own declarations included */
+    tdx_position position;        /* if positions were asked for */
+} tdx_node;
+
+static inline uint32_t tdx_node_name(const tdx_node *node) {
+    bool is_named = node->kind == TDX_MATCH_ELEMENT || node->kind == TDX_MATCH_ATTRIBUTE;
+    return is_named ? node->token->name : TDX_NAMESPACE_NONE;
+}
+
+static inline tdx_text tdx_node_qname(const tdx_node *node) {
+    return node->token && node->kind != TDX_MATCH_COMMENT ? tdx_token_qname(node->batch, node->token)
+                                                          : TDX_TEXT("");
+}
+
+static inline tdx_text tdx_node_uri(const tdx_node *node) {
+    tdx_text prefix = tdx_qname_prefix(tdx_node_qname(node));
+    bool has_one = node->kind == TDX_MATCH_ELEMENT || (node->kind == TDX_MATCH_ATTRIBUTE && prefix.length);
+    tdx_binding binding;
+    return has_one && tdx_bindings_find(node->bindings, prefix, &binding) ? binding.uri : TDX_TEXT("");
+}
+
+static inline tdx_text tdx_node_facet_text(const tdx_node *node, tdx_node_facet facet) {
+    switch (facet) {
+    case TDX_NODE_QNAME: return tdx_node_qname(node);
+    case TDX_NODE_LOCAL: return tdx_qname_local(tdx_node_qname(node));
+    case TDX_NODE_URI: return tdx_node_uri(node);
+    default: return node->value;
+    }
+}
+
+#endif
