@@ -101,8 +101,12 @@ bool tdx_lane_consume(tdx_lane *lane, const tdx_batch *batch) {
     return !lane->reporter.stopped && !(batch->has_notice && batch->notice.status);
 }
 
-static tdx_batch *deliver(void *lane, tdx_batch *batch) {
-    return tdx_lane_consume(lane, batch) ? batch : NULL;
+static tdx_batch *deliver(void *context, tdx_batch *batch) {
+    tdx_lane *lane = context;
+    tdx_timeline_enter(lane->timeline, TDX_ACTIVITY_ENGINE);
+    bool wants_more = tdx_lane_consume(lane, batch);
+    tdx_timeline_enter(lane->timeline, TDX_ACTIVITY_TOKENIZE);
+    return wants_more ? batch : NULL;
 }
 
 tdx_batch_sink tdx_lane_sink(tdx_lane *lane) {
@@ -110,6 +114,12 @@ tdx_batch_sink tdx_lane_sink(tdx_lane *lane) {
 }
 
 void tdx_lane_run(tdx_lane *lane, tdx_text chunk, bool last) {
-    while (tdx_scanner_next(&lane->scanner, &chunk, last, lane->storage))
+    for (;;) {
+        tdx_timeline_enter(lane->timeline, TDX_ACTIVITY_SCAN);
+        if (!tdx_scanner_next(&lane->scanner, &chunk, last, lane->storage))
+            break;
+        tdx_timeline_enter(lane->timeline, TDX_ACTIVITY_TOKENIZE);
         tdx_tokenize(lane->tokenizer, &lane->storage->block);
+    }
+    tdx_timeline_enter(lane->timeline, TDX_ACTIVITY_READ);
 }

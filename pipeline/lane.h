@@ -4,6 +4,7 @@
 #define TDX_PIPELINE_LANE_H
 
 #include "engine/engine.h"
+#include "pipeline/profile/record.h"
 #include "pipeline/settings.h"
 #include "scan/scanner.h"
 #include "scan/tokenizer.h"
@@ -14,6 +15,7 @@ typedef struct tdx_lane {
     tdx_block_storage *storage;
     tdx_tokenizer *tokenizer;
     tdx_batch batch;
+    tdx_timeline *timeline; /* of the thread that runs the whole lane; NULL unless it is profiled */
 
     _Alignas(16) char apart[128]; /* keeps the two threads' state off each other's cache lines */
 

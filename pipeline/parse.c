@@ -1,70 +1,137 @@
-/* Parsing a whole buffer, descriptor or file. */
-#include "pipeline/parser.h"
+/* Parsing a whole buffer, descriptor or file: choosing the driver, and falling back from one to the next. */
+#include "pipeline/threads/pipeline.h"
+#include "pipeline/threads/split.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-enum { READ_SIZE = 256 << 10, PROGRESS_STEP = 4 << 20 };
+enum {
+    PROGRESS_STEP = 4 << 20,
+    SNIFF_SIZE = 64, /* read at a time until the encoding is known */
+    MOST_SNIFFED = 1024,
+    WORTH_THREADS =
+        4 << 20, /* of XML; starting a thread and warming its memory costs about a tenth of that */
+    BYTES_PER_THREAD = 2 << 20
+};
 
-static void tell_progress(tdx_parser *parser, uint64_t bytes, bool waiting) {
-    const tdx_settings *settings = &parser->settings;
-    if (settings->on_progress && parser->state == TDX_PARSER_READING &&
-        settings->on_progress(settings->progress_context, bytes, waiting) != TDX_CONTINUE) {
-        tdx_lane_note(&parser->lane, TDX_STOPPED);
-        parser->state = TDX_PARSER_DONE;
-    }
+static bool is_reading(const tdx_parser *parser) {
+    return parser->state == TDX_PARSER_READING;
 }
 
-tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length) {
-    if (parser->state != TDX_PARSER_IDLE || (!bytes && length))
-        return TDX_BAD_ARGUMENT;
-    tdx_parser_begin(parser, NULL);
-    size_t step = parser->settings.on_progress ? PROGRESS_STEP : SIZE_MAX, done = 0;
-    for (; length - done > step && parser->state == TDX_PARSER_READING; done += step) {
-        tdx_parser_take(parser, (const char *)bytes + done, step, false);
-        tell_progress(parser, done + step, false);
+/* Takes up to `most` bytes through all stages on this thread. */
+static void step_inline(tdx_parser *parser, tdx_source *source, size_t most) {
+    if (tdx_source_would_block(source) && !tdx_parser_progress(parser, source->taken, true))
+        return;
+    tdx_text chunk;
+    int error = tdx_source_take(source, parser->read_buffer, most, &chunk);
+    if (error) {
+        tdx_parser_fail(parser, TDX_IO_ERROR, "cannot read: %s", strerror(error));
+        return;
     }
-    tdx_parser_take(parser, length ? (const char *)bytes + done : NULL, length - done, true);
-    return tdx_parser_end(parser);
+    tdx_parser_take(parser, chunk.data, chunk.length,
+                    source->bytes ? source->taken == source->size : !chunk.length);
+    tdx_parser_progress(parser, source->taken, false);
+}
+
+static void note_fallback(tdx_parser *parser, const char *reason) {
+    if (parser->record && !parser->record->fallback)
+        parser->record->fallback = reason;
+}
+
+static const char *try_split(tdx_parser *parser, tdx_source *source, unsigned threads) {
+    if (!source->is_seekable)
+        return "a pipe can only be read in order";
+    if (parser->settings.flags[TDX_MULTI_DOCUMENT])
+        return "a sequence of documents is read in order";
+    for (size_t i = 0; i < parser->settings.attachment_count; i++)
+        if (parser->lane.listeners[i] && !parser->lane.listeners[i]->splitting)
+            return "a callback or query needs every token in order";
+    while (is_reading(parser) && !tdx_input_is_plain(parser->input) && source->taken < MOST_SNIFFED)
+        step_inline(parser, source, SNIFF_SIZE);
+    if (!is_reading(parser))
+        return NULL;
+    if (!tdx_input_is_plain(parser->input))
+        return "compressed or transcoded input can only be decoded in order";
+    return tdx_run_split(parser, source, threads);
+}
+
+/* With two threads, the one that does not run the engine should have about half of the work. */
+static tdx_cut choose_cut(const tdx_parser *parser, unsigned threads) {
+    /* New tables take effect between documents, where the tokenizer and the engine must change them together.
+     */
+    if (parser->settings.flags[TDX_MULTI_DOCUMENT])
+        return TDX_CUT_AFTER_SCANNER;
+    if (parser->settings.tunings[TDX_TUNE_CUT])
+        return (tdx_cut)parser->settings.tunings[TDX_TUNE_CUT];
+    if (threads >= 3 && (parser->lane.has_work || parser->settings.threads))
+        return TDX_CUT_AFTER_BOTH;
+    return TDX_CUT_AFTER_SCANNER;
+}
+
+static bool is_worth_threads(const tdx_parser *parser, const tdx_source *source) {
+    return source->size >= WORTH_THREADS || tdx_parser_bytes(parser) >= WORTH_THREADS;
+}
+
+static void try_threads(tdx_parser *parser, tdx_source *source) {
+    const tdx_settings *settings = &parser->settings;
+    /* The size of a pipe, or of what is compressed, shows only as it is read. */
+    while (settings->mode == TDX_MODE_AUTO && is_reading(parser) && !is_worth_threads(parser, source))
+        step_inline(parser, source, source->bytes && source->size < TDX_READ_SIZE ? SIZE_MAX : PROGRESS_STEP);
+    if (!is_reading(parser))
+        return;
+    const unsigned available = tdx_available_threads();
+    uint64_t threads = settings->threads;
+    if (!threads)
+        threads = settings->mode != TDX_MODE_AUTO ? TDX_MAX(available, 2)
+                  : source->size                  ? TDX_MIN(available, 2 + source->size / BYTES_PER_THREAD)
+                                                  : available;
+    threads = TDX_MIN(threads, TDX_MOST_THREADS);
+    if (threads < 2) {
+        note_fallback(parser, "there is one processor to run on");
+        return;
+    }
+    if (settings->mode != TDX_MODE_PIPELINE) {
+        const char *refusal = try_split(parser, source, (unsigned)threads);
+        if (!refusal)
+            return;
+        note_fallback(parser, refusal);
+    }
+    tdx_cut cut = choose_cut(parser, (unsigned)threads);
+    bool is_nearly_done =
+        source->size && source->size - source->taken < TDX_READ_SIZE && settings->mode == TDX_MODE_AUTO;
+    if (is_reading(parser) && !is_nearly_done)
+        tdx_run_pipeline(parser, source, cut, available >= (cut == TDX_CUT_AFTER_BOTH ? 3U : 2U));
 }
 
 static void make_read_buffer(void *context) {
     tdx_parser *parser = context;
-    parser->read_buffer = tdx_resize(&parser->input_heap, NULL, READ_SIZE);
+    parser->read_buffer = tdx_resize(&parser->input_heap, NULL, TDX_READ_SIZE);
 }
 
-static void read_all(tdx_parser *parser, int descriptor) {
-    if (!parser->read_buffer && tdx_try(&parser->input_heap, make_read_buffer, parser))
+static void read_source(tdx_parser *parser, tdx_source *source) {
+    if (!source->bytes && !parser->read_buffer && tdx_try(&parser->input_heap, make_read_buffer, parser))
         tdx_parser_fail(parser, TDX_NO_MEMORY, "out of memory");
-    struct stat status;
-    bool may_block = fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode);
-    for (uint64_t total = 0; parser->state == TDX_PARSER_READING;) {
-        struct pollfd readable = {.fd = descriptor, .events = POLLIN};
-        if (may_block && descriptor >= 0 && poll(&readable, 1, 0) == 0) {
-            tell_progress(parser, total, true);
-            if (parser->state != TDX_PARSER_READING)
-                break;
-            poll(&readable, 1, -1);
-        }
-        ssize_t count = read(descriptor, parser->read_buffer, READ_SIZE);
-        if (count < 0 && errno != EINTR && errno != EAGAIN)
-            tdx_parser_fail(parser, TDX_IO_ERROR, "cannot read: %s", strerror(errno));
-        if (count < 0)
-            continue;
-        tdx_parser_take(parser, parser->read_buffer, (size_t)count, count == 0);
-        tell_progress(parser, total += (uint64_t)count, false);
-    }
+    if (is_reading(parser) && parser->settings.mode != TDX_MODE_INLINE && parser->settings.threads != 1)
+        try_threads(parser, source);
+    while (is_reading(parser))
+        step_inline(parser, source, parser->settings.on_progress ? PROGRESS_STEP : SIZE_MAX);
 }
 
-tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor) {
+static tdx_status parse(tdx_parser *parser, tdx_source source) {
     if (parser->state != TDX_PARSER_IDLE)
         return TDX_BAD_ARGUMENT;
     if (tdx_parser_begin(parser, NULL))
-        read_all(parser, descriptor);
+        read_source(parser, &source);
     return tdx_parser_end(parser);
+}
+
+tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length) {
+    return bytes || !length ? parse(parser, tdx_buffer_source(bytes, length)) : TDX_BAD_ARGUMENT;
+}
+
+tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor) {
+    return parse(parser, tdx_descriptor_source(descriptor));
 }
 
 tdx_status tdx_parse_file(tdx_parser *parser, const char *path) {
@@ -76,7 +143,8 @@ tdx_status tdx_parse_file(tdx_parser *parser, const char *path) {
     if (descriptor < 0) {
         tdx_parser_fail(parser, TDX_IO_ERROR, "cannot open: %s", strerror(errno));
     } else {
-        read_all(parser, descriptor);
+        tdx_source source = tdx_descriptor_source(descriptor);
+        read_source(parser, &source);
         close(descriptor);
     }
     return tdx_parser_end(parser);

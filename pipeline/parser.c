@@ -22,6 +22,7 @@ static void drop_stages(tdx_parser *parser) {
     tdx_heap_clear(&parser->input_heap);
     parser->input = NULL;
     parser->read_buffer = NULL;
+    parser->rings = NULL;
     parser->is_stale = true;
 }
 
@@ -69,6 +70,12 @@ static void between_documents(void *lane) {
         tdx_raise(&parser->lane.scan_heap, status);
 }
 
+tdx_batch_sink tdx_parser_sink(tdx_parser *parser) {
+    tdx_batch_sink sink = tdx_lane_sink(&parser->lane);
+    sink.between_documents = between_documents;
+    return sink;
+}
+
 static void make_input(void *context) {
     tdx_parser *parser = context;
     parser->input = tdx_input_new(&parser->input_heap);
@@ -86,6 +93,13 @@ bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *conte
     return survives(parser, tdx_try(&parser->lane.scan_heap, work, context));
 }
 
+bool tdx_parser_progress(tdx_parser *parser, uint64_t bytes, bool waiting) {
+    const tdx_settings *settings = &parser->settings;
+    bool stops = settings->on_progress && parser->state == TDX_PARSER_READING &&
+                 settings->on_progress(settings->progress_context, bytes, waiting) != TDX_CONTINUE;
+    return survives(parser, stops ? TDX_STOPPED : TDX_OK);
+}
+
 bool tdx_parser_begin(tdx_parser *parser, const char *name) {
     const tdx_settings *settings = &parser->settings;
     tdx_lane *lane = &parser->lane;
@@ -98,9 +112,8 @@ bool tdx_parser_begin(tdx_parser *parser, const char *name) {
         (!parser->input && !survives(parser, tdx_try(&parser->input_heap, make_input, parser))))
         return false;
     tdx_input_reset(parser->input, settings->encoding.length ? settings->encoding.data : NULL);
-    tdx_batch_sink sink = tdx_lane_sink(lane);
-    sink.between_documents = between_documents;
-    tdx_tokenizer_start(lane->tokenizer, parser->name, sink, &lane->batch);
+    lane->timeline = tdx_record_timeline(parser->record, 0, "caller");
+    tdx_tokenizer_start(lane->tokenizer, parser->name, tdx_parser_sink(parser), &lane->batch);
     return true;
 }
 

@@ -4,6 +4,7 @@
 
 #include "pipeline/input/input.h"
 #include "pipeline/lane.h"
+#include "pipeline/threads/placement.h"
 
 typedef enum tdx_parser_state {
     TDX_PARSER_IDLE,
@@ -24,6 +25,9 @@ struct tdx_parser {
     tdx_input *input;
     char *read_buffer;
     tdx_lane lane;
+    struct tdx_pipeline_memory *rings; /* in the lane's scan heap; NULL until a pipeline has run */
+    tdx_placement placement;           /* the last that was worked out */
+    tdx_run_record *record;            /* NULL unless the input is profiled */
 };
 
 /* Readies the stages for an input. False, with the verdict in, if that fails. */
@@ -37,6 +41,12 @@ bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *conte
 
 /* Ends the input with an error that has no position. */
 void tdx_parser_fail(tdx_parser *parser, tdx_status status, const char *format, ...) TDX_PRINTF(3, 4);
+
+/* Tells the progress handler, if there is one. False if the verdict is in. */
+bool tdx_parser_progress(tdx_parser *parser, uint64_t bytes, bool waiting);
+
+/* The sink that hands each batch straight to the parser's engine. */
+tdx_batch_sink tdx_parser_sink(tdx_parser *parser);
 
 /* Returns the verdict, and leaves the parser idle. */
 tdx_status tdx_parser_end(tdx_parser *parser);

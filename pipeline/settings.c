@@ -55,6 +55,19 @@ tdx_status tdx_parser_set_mode(tdx_parser *parser, tdx_mode mode, unsigned threa
     return TDX_OK;
 }
 
+tdx_status tdx_parser_tune(tdx_parser *parser, tdx_tuning tuning, uint64_t value) {
+    static const struct {
+        uint64_t least, most;
+    } ranges[] = {[TDX_TUNE_CHUNK_SIZE] = {16, 1 << 30},
+                  [TDX_TUNE_RING_SIZE] = {2, 1024},
+                  [TDX_TUNE_CUT] = {TDX_CUT_AFTER_SCANNER, TDX_CUT_AFTER_BOTH}};
+    if ((unsigned)tuning >= TDX_COUNT(ranges) || parser->state != TDX_PARSER_IDLE ||
+        (value && (value < ranges[tuning].least || value > ranges[tuning].most)))
+        return TDX_BAD_ARGUMENT;
+    parser->settings.tunings[tuning] = (size_t)value;
+    return TDX_OK;
+}
+
 typedef struct {
     tdx_parser *parser;
     const char *text;

@@ -7,7 +7,7 @@
 #include "pipeline/listeners.h"
 #include "scan/kernels/kernel.h"
 
-enum { TDX_MOST_LISTENERS = 8, TDX_FLAG_COUNT = TDX_STRUCTURE_ONLY + 1 };
+enum { TDX_MOST_LISTENERS = 8, TDX_MOST_THREADS = 256, TDX_FLAG_COUNT = TDX_STRUCTURE_ONLY + 1 };
 
 typedef struct tdx_attachment {
     tdx_listener_factory factory;
@@ -24,6 +24,7 @@ typedef struct tdx_settings {
     tdx_catalogs *catalogs;
     tdx_mode mode;
     unsigned threads;
+    size_t tunings[TDX_TUNE_CUT + 1];
     tdx_diagnostic_handler on_diagnostic;
     void *diagnostic_context;
     tdx_progress_handler on_progress;

@@ -53,6 +53,25 @@ TDX_API const char *tdx_parser_kernel(const tdx_parser *parser);
  * results are the same, and callbacks run one at a time, in order, on the caller's thread. */
 TDX_API tdx_status tdx_parser_set_mode(tdx_parser *parser, tdx_mode mode, unsigned threads);
 
+/* The processors that this thread may use, within its affinity mask and the process's CPU quota. */
+TDX_API unsigned tdx_available_threads(void);
+
+/* The sizes and the cut that threads work with. They never change a result. 0 restores the default. */
+typedef enum tdx_tuning {
+    TDX_TUNE_CHUNK_SIZE = 0, /* bytes that a split worker takes at a time, from 16 to 1 GB */
+    TDX_TUNE_RING_SIZE = 1,  /* batches in each ring of the pipeline, from 2 to 1024 */
+    TDX_TUNE_CUT = 2         /* a tdx_cut */
+} tdx_tuning;
+
+/* Where the pipeline passes from one thread to the next. */
+typedef enum tdx_cut {
+    TDX_CUT_AFTER_SCANNER = 1,
+    TDX_CUT_AFTER_TOKENIZER = 2,
+    TDX_CUT_AFTER_BOTH = 3
+} tdx_cut;
+
+TDX_API tdx_status tdx_parser_tune(tdx_parser *parser, tdx_tuning tuning, uint64_t value);
+
 /* Called every so often with the bytes taken from the source so far, and with `waiting` set just before a
  * read that would block: the moment to flush output. */
 typedef tdx_flow (*tdx_progress_handler)(void *context, uint64_t bytes, bool waiting);

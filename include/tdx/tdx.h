@@ -2,7 +2,13 @@
 #ifndef TDX_TDX_H
 #define TDX_TDX_H
 
+#include "tdx/canonical.h"
+#include "tdx/compiler.h"
 #include "tdx/core.h"
+#include "tdx/generate.h"
 #include "tdx/parser.h"
+#include "tdx/profile.h"
+#include "tdx/query.h"
+#include "tdx/tables.h"
 
 #endif

@@ -1,0 +1,72 @@
+/* Reading sources. Files are read into a reused buffer, which measures several times faster than mapping
+ * them. */
+#include "pipeline/source.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+tdx_source tdx_buffer_source(const char *bytes, size_t length) {
+    return (tdx_source){.bytes = bytes ? bytes : "", .descriptor = -1, .is_seekable = true, .size = length};
+}
+
+tdx_source tdx_descriptor_source(int descriptor) {
+    tdx_source source = {.descriptor = descriptor};
+    struct stat status;
+    if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
+        return source;
+    off_t base = lseek(descriptor, 0, SEEK_CUR);
+    source.is_seekable = base >= 0;
+    source.base = (uint64_t)base;
+    source.size = source.is_seekable && status.st_size > base ? (uint64_t)(status.st_size - base) : 0;
+    return source;
+}
+
+bool tdx_source_would_block(const tdx_source *source) {
+    struct pollfd readable = {.fd = source->descriptor, .events = POLLIN};
+    return !source->is_seekable && source->descriptor >= 0 && poll(&readable, 1, 0) == 0;
+}
+
+bool tdx_source_wait(const tdx_source *source, int interrupt) {
+    struct pollfd readable[] = {{.fd = source->descriptor, .events = POLLIN},
+                                {.fd = interrupt, .events = POLLIN}};
+    while (poll(readable, 2, -1) < 0 && errno == EINTR)
+        continue;
+    return !readable[1].revents;
+}
+
+int tdx_source_take(tdx_source *source, char *room, size_t most, tdx_text *chunk) {
+    if (source->bytes) {
+        *chunk =
+            (tdx_text){source->bytes + source->taken, (size_t)TDX_MIN(most, source->size - source->taken)};
+    } else {
+        ssize_t count;
+        while ((count = read(source->descriptor, room, TDX_MIN(most, TDX_READ_SIZE))) < 0) {
+            if (errno == EAGAIN)
+                tdx_source_wait(source, -1);
+            else if (errno != EINTR)
+                return errno;
+        }
+        *chunk = (tdx_text){room, (size_t)count};
+    }
+    source->taken += chunk->length;
+    return 0;
+}
+
+tdx_text tdx_source_peek(const tdx_source *source, char *room, uint64_t from, uint64_t to) {
+    to = TDX_MIN(to, source->size);
+    if (from >= to)
+        return TDX_TEXT("");
+    if (source->bytes)
+        return (tdx_text){source->bytes + from, (size_t)(to - from)};
+    ssize_t count = pread(source->descriptor, room, (size_t)TDX_MIN(to - from, TDX_READ_SIZE),
+                          (off_t)(source->base + from));
+    return (tdx_text){room, count < 0 ? 0 : (size_t)count};
+}
+
+void tdx_source_seek(tdx_source *source, uint64_t offset) {
+    source->taken = offset;
+    if (!source->bytes)
+        lseek(source->descriptor, (off_t)(source->base + offset), SEEK_SET);
+}

@@ -1,0 +1,12 @@
+/* The split driver: every thread runs all stages on chunks of one document. */
+#ifndef TDX_PIPELINE_THREADS_SPLIT_H
+#define TDX_PIPELINE_THREADS_SPLIT_H
+
+#include "pipeline/parser.h"
+#include "pipeline/source.h"
+
+/* Reads on in a seekable source of plain UTF-8, and leaves its last chunk to the caller. It returns NULL, or
+ * leaves more and returns why this document cannot be split. */
+const char *tdx_run_split(tdx_parser *parser, tdx_source *source, unsigned threads);
+
+#endif
