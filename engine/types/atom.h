@@ -47,6 +47,13 @@ typedef struct tdx_atom {
 
 typedef enum tdx_order { TDX_BELOW = -1, TDX_EQUAL, TDX_ABOVE, TDX_UNORDERED } tdx_order;
 
+/* Whether a value that compares so with a bound of this kind is within it. */
+static inline bool tdx_order_satisfies(tdx_order order, tdx_facet_kind bound) {
+    if (order == TDX_EQUAL)
+        return bound == TDX_FACET_MIN_INCLUSIVE || bound == TDX_FACET_MAX_INCLUSIVE;
+    return order == (bound <= TDX_FACET_MIN_EXCLUSIVE ? TDX_ABOVE : TDX_BELOW);
+}
+
 /* Reads normalised, padded text in the lexical space of an atomic built-in; the ranges of the integer types
  * are facets, and not checked here. A name's URI is left empty. Returns NULL, or why the text is no such
  * value: a phrase that may be empty. */

@@ -62,6 +62,15 @@ static inline bool tdx_builtin_is_integer(tdx_builtin builtin) {
     return builtin >= TDX_XS_INTEGER && builtin <= TDX_XS_POSITIVE_INTEGER;
 }
 
+/* anySimpleType for itself and for the lists. */
+static inline tdx_builtin tdx_builtin_primitive(tdx_builtin builtin) {
+    if (builtin <= TDX_XS_NOTATION)
+        return builtin;
+    return builtin <= TDX_XS_ENTITY          ? TDX_XS_STRING
+           : tdx_builtin_is_integer(builtin) ? TDX_XS_DECIMAL
+                                             : TDX_XS_ANY_SIMPLE_TYPE;
+}
+
 static inline bool tdx_builtin_is_moment(tdx_builtin builtin) {
     return builtin >= TDX_XS_DATE_TIME && builtin <= TDX_XS_G_MONTH;
 }
@@ -96,7 +105,8 @@ enum {
     TDX_TYPES_MEMBERS,     /* uint32_t: the datatypes of unions */
     TDX_TYPES_PATTERNS,    /* tdx_pattern_facet */
     TDX_TYPES_ENUMERATORS, /* tdx_enumerator */
-    TDX_TYPES_SLOTS        /* uint32_t: the hash tables of enumerations */
+    TDX_TYPES_SLOTS,       /* uint32_t: hash tables of enumerators, by key */
+    TDX_TYPES_SPELLINGS    /* tdx_string: hash tables of valid texts, for the shortcut */
 };
 
 /* What a datatype, its items or its members involve. */
@@ -107,8 +117,33 @@ enum {
     TDX_DATATYPE_IS_SHORTENED = 8  /* tdx_datatype_shorten works on it */
 };
 
-/* The shortcut that accepts the usual spellings of a datatype's values. TDX_SHORTCUT_ANY accepts all text. */
-enum { TDX_SHORTCUT_ANY, TDX_SHORTCUT_SLOTS = 32 };
+/* How the usual spellings of a datatype's values are accepted, with the operands that each way takes. */
+typedef enum tdx_shortcut_kind {
+    TDX_SHORTCUT_ANY, /* all text is valid */
+    TDX_SHORTCUT_NONE,
+    TDX_SHORTCUT_ATOM,   /* by the general reader, there being no facets */
+    TDX_SHORTCUT_STRING, /* `low` to `high` characters, as are the next three */
+    TDX_SHORTCUT_TOKEN,
+    TDX_SHORTCUT_NCNAME,
+    TDX_SHORTCUT_NMTOKEN,
+    TDX_SHORTCUT_BOOLEAN,
+    TDX_SHORTCUT_INTEGER,     /* `low` to `high`, in packed decimal */
+    TDX_SHORTCUT_FIXED_POINT, /* the same, scaled; `first` has the most digits in all and after the point */
+    TDX_SHORTCUT_DECIMAL,
+    TDX_SHORTCUT_REAL,
+    TDX_SHORTCUT_DATE,
+    TDX_SHORTCUT_TIME,
+    TDX_SHORTCUT_DATE_TIME,
+    TDX_SHORTCUT_URI,
+    TDX_SHORTCUT_ENUMERATION, /* the spellings from `first`, hashed with multiplier `low` and shift `high` */
+    TDX_SHORTCUT_LIST,        /* `low` to `high` items of the datatype `first` */
+    TDX_SHORTCUT_UNION,
+    TDX_SHORTCUT_PATTERN, /* the patterns, and the `inner` shortcut */
+    TDX_SHORTCUT_COUNT
+} tdx_shortcut_kind;
+
+/* These bound the work that one value can cause: lists and unions within each other, and members in all. */
+enum { TDX_DATATYPE_DEPTH = 64, TDX_DATATYPE_WEIGHT = 65536 };
 
 typedef struct tdx_datatype {
     uint8_t shortcut, flags;
@@ -116,7 +151,7 @@ typedef struct tdx_datatype {
     uint8_t builtin;   /* the nearest built-in ancestor */
     uint8_t primitive; /* anySimpleType for lists and unions */
     uint8_t depth;     /* of lists and unions within it */
-    uint8_t inner;     /* a second shortcut, which the first one applies */
+    uint8_t inner;
     uint32_t facets;
     uint32_t first; /* the shortcut's operands */
     int64_t low, high;
@@ -131,7 +166,13 @@ typedef struct tdx_facets {
     uint32_t first_pattern, pattern_count;
     uint32_t first_enumerator, enumerator_count;
     uint32_t first_slot, slot_count;
+    uint32_t weight; /* one, and that of its item or each member */
+    uint32_t unused;
 } tdx_facets;
+
+static inline bool tdx_facets_have(const tdx_facets *facets, tdx_facet_kind kind) {
+    return facets->present >> kind & 1;
+}
 
 /* The patterns of one derivation step, as one. */
 typedef struct tdx_pattern_facet {

@@ -32,6 +32,7 @@ typedef struct tdx_checker {
     const uint32_t *members, *slots;
     const tdx_pattern_facet *patterns;
     const tdx_enumerator *enumerators;
+    const tdx_string *spellings;
     const char *strings;
     struct tdx_matcher *matcher;
     tdx_heap *heap;
@@ -48,7 +49,7 @@ typedef struct tdx_checker {
 void tdx_checker_init(tdx_checker *checker, tdx_heap *heap, const tdx_tables *tables);
 
 typedef bool (*tdx_shortcut)(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length);
-extern const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_SLOTS];
+extern const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_COUNT];
 
 /* True only for valid text, and for nearly all of it. It needs neither `prefixes` nor `dtd`. */
 TDX_INLINE bool tdx_datatype_accepts(tdx_checker *checker, const tdx_datatype *type, tdx_text text) {

@@ -17,7 +17,7 @@ typedef struct tdx_origin {
     tdx_prefixes prefixes;
 } tdx_origin;
 
-/* Bits of `final`, and of the derivations that are blocked. */
+/* Bits of `final`. */
 enum { TDX_DERIVE_EXTENSION = 1, TDX_DERIVE_RESTRICTION = 2, TDX_DERIVE_LIST = 4, TDX_DERIVE_UNION = 8 };
 
 /* A facet as the schema writes it. */
@@ -92,9 +92,6 @@ tdx_simple_type *tdx_derive_list(tdx_type_set *set, const tdx_type_heading *head
                                  const tdx_simple_type *item);
 tdx_simple_type *tdx_derive_union(tdx_type_set *set, const tdx_type_heading *heading,
                                   const tdx_simple_type *const *members, size_t count);
-
-/* Type Derivation OK (Simple), cos-st-derived-ok, with the TDX_DERIVE bits that are blocked. */
-bool tdx_simple_type_derives(const tdx_simple_type *derived, const tdx_simple_type *base, unsigned blocked);
 
 /* Reads a default or fixed value, or any other literal, and reports nothing. When it is not valid, `fault`
  * (which may be NULL) says why, until the set's next use, and the literal is the text as it stands. */

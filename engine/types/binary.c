@@ -1,0 +1,165 @@
+/* hexBinary and base64Binary (XSD 1.0 part 2, sections 3.2.15 and 3.2.16). */
+#include "engine/types/lanes.h"
+#include "engine/types/lexical.h"
+
+enum { NO_SEXTET = 64 };
+
+const char *tdx_hex_read(tdx_text text, size_t *octets) {
+    for (size_t at = 0; at < text.length; at += 16) {
+        tdx_lanes bytes = tdx_lanes_load(text.data + at);
+        tdx_lanes hex =
+            tdx_lanes_or(tdx_lanes_digits(bytes), tdx_lanes_within(tdx_lanes_lower(bytes), 'a', 'f'));
+        if (~tdx_lanes_mask(hex) & tdx_lanes_live(text.length - at))
+            return "it has a character that is not a hexadecimal digit";
+    }
+    *octets = text.length / 2;
+    return text.length % 2 ? "it has an odd number of digits" : NULL;
+}
+
+static unsigned sextet_of(char c) {
+    if (tdx_is_letter(c))
+        return (unsigned)(c >= 'a' ? c - 'a' + 26 : c - 'A');
+    return tdx_is_digit(c) ? (unsigned)(c - '0' + 52) : c == '+' ? 62 : c == '/' ? 63 : NO_SEXTET;
+}
+
+/* The slash comes just before the digits. */
+TDX_INLINE tdx_lanes base64_alphabet(tdx_lanes bytes) {
+    return tdx_lanes_or(tdx_lanes_or(tdx_lanes_letters(bytes), tdx_lanes_within(bytes, '/', '9')),
+                        tdx_lanes_are(bytes, '+'));
+}
+
+/* Whether `size` bytes, a multiple of 16 up to 16 * 255, are all sextets and white space; if so, it adds the
+ * sextets to the count. Each lane counts its own, by subtracting verdicts of -1. */
+TDX_INLINE bool count_stride(const char *text, size_t size, size_t *sextets) {
+    tdx_lanes counts = simde_mm_setzero_si128(), fine = simde_mm_set1_epi8(-1);
+    for (size_t at = 0; at < size; at += 16) {
+        tdx_lanes bytes = tdx_lanes_load(text + at), alphabet = base64_alphabet(bytes);
+        counts = simde_mm_sub_epi8(counts, alphabet);
+        fine = simde_mm_and_si128(fine, tdx_lanes_or(alphabet, tdx_lanes_spaces(bytes)));
+    }
+    if (tdx_lanes_mask(fine) != 0xFFFF)
+        return false;
+    tdx_lanes sums = simde_mm_sad_epu8(counts, simde_mm_setzero_si128());
+    *sextets += (size_t)simde_mm_extract_epi16(sums, 0) + (size_t)simde_mm_extract_epi16(sums, 4);
+    return true;
+}
+
+/* The length of the run of sextets and white space that the text starts with, and the sextets in it. */
+static size_t measure_run(tdx_text text, size_t *sextets) {
+    enum { LONG_STRIDE = 256 };
+    size_t at = 0;
+    *sextets = 0;
+    while (text.length - at >= LONG_STRIDE && count_stride(text.data + at, LONG_STRIDE, sextets))
+        at += LONG_STRIDE;
+    while (text.length - at >= 16 && count_stride(text.data + at, 16, sextets))
+        at += 16;
+    tdx_lanes bytes = tdx_lanes_load(text.data + at);
+    uint32_t spaces = tdx_lanes_mask(tdx_lanes_spaces(bytes));
+    uint32_t fine = (tdx_lanes_mask(base64_alphabet(bytes)) | spaces) & tdx_lanes_live(text.length - at);
+    size_t last = (size_t)__builtin_ctz(~fine);
+    *sextets += last;
+    for (spaces &= tdx_lanes_live(last); spaces; spaces &= spaces - 1)
+        --*sextets;
+    return at + last;
+}
+
+const char *tdx_base64_read(tdx_text text, size_t *octets) {
+    size_t sextets, padding = 0, end = measure_run(text, &sextets);
+    for (size_t at = end; at < text.length; at++) {
+        if (text.data[at] == '=')
+            padding++;
+        else if (sextet_of(text.data[at]) != NO_SEXTET)
+            return "it has '=' before its end";
+        else if (!tdx_is_space(text.data[at]))
+            return "it has a character that base64 does not use";
+    }
+    if (padding > 2)
+        return "it ends in more than two '='";
+    if ((sextets + padding) % 4)
+        return "the number of its characters is not a multiple of four";
+    *octets = sextets * 6 / 8;
+    if (!padding)
+        return NULL;
+    while (sextet_of(text.data[end - 1]) == NO_SEXTET)
+        end--;
+    return sextet_of(text.data[end - 1]) & (padding == 1 ? 3 : 15) ? "the unused bits before '=' are not zero"
+                                                                   : NULL;
+}
+
+/* It keeps more of the start than a message quotes, and of the rest of the run, the last sextets: as many as
+ * there were, modulo four. */
+bool tdx_base64_shorten(tdx_buffer *held) {
+    enum { QUOTED = 128 };
+    size_t start = 0, sextets;
+    for (size_t seen = 0; start < held->length && seen < QUOTED; start++)
+        seen += !tdx_is_space(held->data[start]);
+    size_t end = start + measure_run((tdx_text){held->data + start, held->length - start}, &sextets);
+    if (end < held->length || start == end)
+        return false;
+    char last[8];
+    size_t kept = sextets < 4 ? sextets : 4 + sextets % 4;
+    for (size_t i = kept; i > 0; end--)
+        if (sextet_of(held->data[end - 1]) != NO_SEXTET)
+            last[--i] = held->data[end - 1];
+    memcpy(held->data + start, last, kept);
+    held->length = start + kept;
+    return true;
+}
+
+static size_t decode_hex(tdx_text text, char *to) {
+    for (size_t i = 0; i < text.length / 2; i++)
+        to[i] = (char)(tdx_hex_value(text.data[2 * i]) << 4 | tdx_hex_value(text.data[2 * i + 1]));
+    return text.length / 2;
+}
+
+TDX_INLINE tdx_lanes shift_where(tdx_lanes verdicts, int shift) {
+    return simde_mm_and_si128(verdicts, simde_mm_set1_epi8((int8_t)shift));
+}
+
+/* Sixteen characters of the alphabet become twelve octets; one more byte is written. */
+static void decode_base64_lanes(tdx_lanes bytes, char *to) {
+    tdx_lanes letters = tdx_lanes_or(shift_where(tdx_lanes_within(bytes, 'A', 'Z'), -'A'),
+                                     shift_where(tdx_lanes_within(bytes, 'a', 'z'), 26 - 'a'));
+    tdx_lanes signs = tdx_lanes_or(shift_where(tdx_lanes_are(bytes, '+'), 62 - '+'),
+                                   shift_where(tdx_lanes_are(bytes, '/'), 63 - '/'));
+    tdx_lanes digits = shift_where(tdx_lanes_digits(bytes), 52 - '0');
+    tdx_lanes sextets = simde_mm_add_epi8(bytes, tdx_lanes_or(letters, tdx_lanes_or(signs, digits)));
+    tdx_lanes pairs =
+        tdx_lanes_or(simde_mm_slli_epi16(simde_mm_and_si128(sextets, simde_mm_set1_epi16(0xFF)), 6),
+                     simde_mm_srli_epi16(sextets, 8));
+    uint32_t groups[4];
+    simde_mm_storeu_si128(groups, simde_mm_madd_epi16(pairs, simde_mm_set1_epi32(1 << 16 | 1 << 12)));
+    for (size_t i = 0; i < 4; i++) {
+        uint32_t octets = __builtin_bswap32(groups[i] << 8);
+        memcpy(to + 3 * i, &octets, sizeof octets);
+    }
+}
+
+static size_t decode_base64(tdx_text text, char *to) {
+    size_t count = 0;
+    uint32_t bits = 0, bit_count = 0;
+    for (size_t at = 0; at < text.length;) {
+        if (!bit_count && text.length - at >= 16 &&
+            tdx_lanes_mask(base64_alphabet(tdx_lanes_load(text.data + at))) == 0xFFFF) {
+            decode_base64_lanes(tdx_lanes_load(text.data + at), to + count);
+            at += 16, count += 12;
+            continue;
+        }
+        unsigned sextet = sextet_of(text.data[at++]);
+        if (sextet == NO_SEXTET)
+            continue;
+        bits = bits << 6 | sextet;
+        bit_count += 6;
+        if (bit_count >= 8) {
+            bit_count -= 8;
+            to[count++] = (char)(bits >> bit_count);
+        }
+    }
+    return count;
+}
+
+void tdx_atom_decode(tdx_heap *heap, const tdx_atom *atom, tdx_buffer *octets) {
+    char *to = tdx_buffer_reserve(heap, octets, atom->text.length);
+    octets->length +=
+        atom->primitive == TDX_XS_HEX_BINARY ? decode_hex(atom->text, to) : decode_base64(atom->text, to);
+}

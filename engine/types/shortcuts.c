@@ -1,0 +1,246 @@
+/* Accepting the usual spellings of values in a few instructions. A shortcut may say no to anything.
+ *
+ * Lengths and signs vary from value to value, so they are dealt with by arithmetic and not by branches. */
+#include "engine/types/shortcuts.h"
+
+#include "base/characters.h"
+#include "engine/pattern/pattern.h"
+#include "engine/types/lexical.h"
+
+#define SHORTCUT(name)                                                                                       \
+    static inline bool name(__attribute__((unused)) tdx_checker *checker,                                    \
+                            __attribute__((unused)) const tdx_datatype *type,                                \
+                            __attribute__((unused)) const char *text, __attribute__((unused)) size_t length)
+
+TDX_INLINE bool in_range(const tdx_datatype *type, int64_t value) {
+    return (value >= type->low) & (value <= type->high);
+}
+
+SHORTCUT(accept_any) {
+    return true;
+}
+
+SHORTCUT(accept_none) {
+    return false;
+}
+
+SHORTCUT(accept_atom) {
+    tdx_atom atom;
+    return !tdx_atom_read(type->builtin, tdx_text_trim((tdx_text){text, length}), &atom);
+}
+
+SHORTCUT(accept_uri) {
+    return !tdx_uri_read(tdx_text_trim((tdx_text){text, length}));
+}
+
+/* A character takes one to four bytes, which mostly settles it without counting. */
+SHORTCUT(accept_string) {
+    if (TDX_LIKELY((int64_t)length <= type->high && (int64_t)(length + 3) / 4 >= type->low))
+        return true;
+    return in_range(type, (int64_t)tdx_utf8_count((tdx_text){text, length}));
+}
+
+/* Collapsing only shortens, and leaves something of a text that starts with no space. */
+SHORTCUT(accept_token) {
+    if (TDX_LIKELY(length && (int64_t)length <= type->high && type->low <= 1 && (uint8_t)text[0] > ' '))
+        return true;
+    return tdx_is_normalized((tdx_text){text, length}, TDX_SPACE_COLLAPSE) &&
+           accept_string(checker, type, text, length);
+}
+
+/* ASCII name characters. The colon comes just after the digits. */
+TDX_INLINE bool is_ascii_name(const char *text, size_t length, char last_digit) {
+    for (;; text += 16, length -= 16) {
+        tdx_lanes bytes = tdx_lanes_load(text);
+        tdx_lanes marks = tdx_lanes_or(tdx_lanes_within(bytes, '-', '.'), tdx_lanes_are(bytes, '_'));
+        tdx_lanes fine = tdx_lanes_or(tdx_lanes_letters(bytes), tdx_lanes_within(bytes, '0', last_digit));
+        uint32_t others = ~tdx_lanes_mask(tdx_lanes_or(fine, marks)) & tdx_lanes_live(length);
+        if (length <= 16 || others)
+            return !others;
+    }
+}
+
+/* Of the name characters in ASCII, those that may start a name come last. */
+SHORTCUT(accept_ncname) {
+    return in_range(type, (int64_t)length) && (uint8_t)text[0] >= 'A' && is_ascii_name(text, length, '9');
+}
+
+SHORTCUT(accept_nmtoken) {
+    return in_range(type, (int64_t)length) && is_ascii_name(text, length, ':');
+}
+
+/* By length, the only word that can be right; "0" and "1" differ in their lowest bit. */
+SHORTCUT(accept_boolean) {
+    static const char words[6][8] = {"?", "1", "???", "????", "true", "false"};
+    return length <= 5 && (tdx_word_prefix(text, length) | (length == 1)) == tdx_load64(words[length]);
+}
+
+/* The low four bits of sixteen bytes, the first byte's highest: "2024-05..." gives 0x2024D05... */
+TDX_INLINE uint64_t pack_digits(tdx_lanes bytes) {
+    tdx_lanes digits = simde_mm_and_si128(bytes, simde_mm_set1_epi8(0x0F));
+    tdx_lanes pairs = simde_mm_srli_epi16(tdx_lanes_or(digits, simde_mm_slli_epi16(digits, 12)), 8);
+    return __builtin_bswap64((uint64_t)simde_mm_cvtsi128_si64(simde_mm_packus_epi16(pairs, pairs)));
+}
+
+/* The bytes that are not digits among the first 32, and the one after the last. */
+TDX_INLINE uint64_t non_digits(const char *text, size_t length) {
+    uint64_t digits = tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text))) |
+                      tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text + 16))) << 16;
+    uint64_t end = UINT64_C(1) << length;
+    return (~digits & (end - 1)) | end;
+}
+
+SHORTCUT(accept_integer) {
+    size_t minus = text[0] == '-', count = length - minus;
+    if (count - 1 >= TDX_PACKED_DIGITS)
+        return false;
+    tdx_lanes bytes = tdx_lanes_load(text + minus);
+    uint64_t magnitude = pack_digits(bytes) >> (64 - 4 * count);
+    bool is_digits = (size_t)__builtin_ctz(~tdx_lanes_mask(tdx_lanes_digits(bytes))) >= count;
+    return is_digits & in_range(type, (int64_t)((magnitude ^ (0 - minus)) + minus));
+}
+
+/* Measures digits with at most one point among them, after the first; `point` is where it or the end is.
+ * Returns what else is not a digit, the end included; 0 if there is no first digit. */
+TDX_INLINE uint64_t pass_mantissa(const char *text, size_t length, size_t *point) {
+    uint64_t others = non_digits(text, length);
+    *point = (size_t)__builtin_ctzll(others);
+    uint64_t has_point = (text[*point] == '.') & (*point < length);
+    return *point ? others & (others - has_point) : 0;
+}
+
+SHORTCUT(accept_decimal) {
+    size_t minus = text[0] == '-', count = length - minus, point;
+    return count <= 32 && pass_mantissa(text + minus, count, &point) == UINT64_C(1) << count;
+}
+
+SHORTCUT(accept_real) {
+    size_t minus = text[0] == '-', count = length - minus, point;
+    if (count > 32)
+        return false;
+    text += minus;
+    uint64_t end = UINT64_C(1) << count, others = pass_mantissa(text, count, &point);
+    if (others == end || !others)
+        return others;
+    size_t mark = (size_t)__builtin_ctzll(others), sign = (text[mark + 1] == '-') | (text[mark + 1] == '+');
+    return ((text[mark] | 0x20) == 'e') & (others == (end | (1 + 2 * sign) << mark)) &
+           (mark + 1 + sign < count);
+}
+
+/* The value lies between its first digits and one unit more. Digits are counted as written. */
+SHORTCUT(accept_fixed_point) {
+    size_t minus = text[0] == '-', count = length - minus, point;
+    if (count > 32 || pass_mantissa(text + minus, count, &point) != UINT64_C(1) << count ||
+        point > TDX_PACKED_DIGITS - TDX_FIXED_POINT_SCALE)
+        return false;
+    size_t fraction = count - point - (point < count), kept = TDX_MIN(fraction, TDX_FIXED_POINT_SCALE);
+    uint64_t packed = pack_digits(tdx_lanes_load(text + minus));
+    uint64_t whole = packed >> (64 - 4 * point),
+             part = (packed << 4 * (point + 1)) & ~(UINT64_MAX >> 4 * kept);
+    uint64_t cut = whole << 4 * TDX_FIXED_POINT_SCALE | part >> (64 - 4 * TDX_FIXED_POINT_SCALE);
+    return in_range(type, (int64_t)((cut ^ (0 - minus)) + minus)) &
+           in_range(type, (int64_t)(((cut + (fraction > kept)) ^ (0 - minus)) + minus)) &
+           (point + fraction <= type->first >> 16) & (fraction <= (type->first & 0xFFFF));
+}
+
+/* Whether each of the first `count` bytes lies between those of two models of sixteen. */
+TDX_INLINE bool fits_model(tdx_lanes bytes, const char *least, const char *most, size_t count) {
+    tdx_lanes held = simde_mm_min_epu8(simde_mm_max_epu8(bytes, tdx_lanes_load(least)), tdx_lanes_load(most));
+    return !(~tdx_lanes_mask(simde_mm_cmpeq_epi8(held, bytes)) & tdx_lanes_live(count));
+}
+
+/* Two digits, in an order that compares as they do. */
+TDX_INLINE unsigned pair_at(const char *text) {
+    return (unsigned)(uint8_t)text[0] << 8 | (uint8_t)text[1];
+}
+
+/* YYYY-MM-DD, but for a leap day. */
+TDX_INLINE bool is_usual_date(const char *text) {
+    static const uint8_t last_days[32] = {0,    0x31, 0x28, 0x31,          0x30, 0x31, 0x30,
+                                          0x31, 0x31, 0x30, [0x10] = 0x31, 0x30, 0x31};
+    tdx_lanes bytes = tdx_lanes_load(text);
+    uint64_t packed = pack_digits(bytes);
+    return fits_model(bytes, "0000-00-00      ", "9999-19-39      ", 10) & (packed >> 48 != 0) &
+           ((packed >> 24 & 0xFF) - 1 < last_days[packed >> 36 & 0x1F]);
+}
+
+TDX_INLINE bool is_usual_zone(const char *text, size_t length) {
+    if (length <= 1)
+        return !length | (text[0] == 'Z');
+    return (length == 6) & fits_model(tdx_lanes_load(text), "+00:00          ", "-19:59          ", 6) &
+           (text[0] != ',') & (pair_at(text + 1) <= pair_at("13"));
+}
+
+SHORTCUT(accept_date) {
+    return length >= 10 && is_usual_date(text) && is_usual_zone(text + 10, length - 10);
+}
+
+SHORTCUT(accept_time) {
+    if (length < 8 || !fits_model(tdx_lanes_load(text), "00:00:00        ", "29:59:59        ", 8) ||
+        pair_at(text) > pair_at("23"))
+        return false;
+    text += 8, length -= 8;
+    if (length < 2 || text[0] != '.')
+        return is_usual_zone(text, length);
+    uint32_t digits = tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text + 1))) & tdx_lanes_live(length - 1);
+    size_t end = 1 + (size_t)__builtin_ctz(~digits);
+    return end > 1 && is_usual_zone(text + end, length - end);
+}
+
+SHORTCUT(accept_date_time) {
+    return length >= 19 && is_usual_date(text) && text[10] == 'T' &&
+           accept_time(checker, type, text + 11, length - 11);
+}
+
+SHORTCUT(accept_enumeration) {
+    const tdx_string *slot = checker->spellings + type->first + tdx_spelling_hash(type, text, length);
+    for (size_t i = 0; i < TDX_SPELLING_PROBES && slot[i].length != TDX_NONE; i++)
+        if (TDX_LIKELY(slot[i].length == length &&
+                       tdx_padded_equal(text, checker->strings + slot[i].offset, length)))
+            return true;
+    return false;
+}
+
+SHORTCUT(accept_union) {
+    const tdx_facets *facets = &checker->facets[type->facets];
+    const uint32_t *members = checker->members + facets->first_member;
+    for (uint32_t i = 0; i < facets->member_count; i++)
+        if (tdx_datatype_accepts(checker, &checker->datatypes[members[i]], (tdx_text){text, length}))
+            return true;
+    return false;
+}
+
+SHORTCUT(accept_pattern) {
+    const tdx_facets *facets = &checker->facets[type->facets];
+    const tdx_pattern_facet *patterns = checker->patterns + facets->first_pattern;
+    tdx_text value = {text, length};
+    if (type->white_space != TDX_SPACE_PRESERVE && !tdx_is_normalized(value, type->white_space))
+        return false;
+    for (uint32_t i = 0; i < facets->pattern_count; i++)
+        if (!tdx_pattern_matches(checker->matcher, patterns[i].pattern, value))
+            return false;
+    return type->inner == TDX_SHORTCUT_ANY || tdx_shortcuts[type->inner](checker, type, text, length);
+}
+
+const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_COUNT] = {
+    [TDX_SHORTCUT_ANY] = accept_any,
+    [TDX_SHORTCUT_NONE] = accept_none,
+    [TDX_SHORTCUT_ATOM] = accept_atom,
+    [TDX_SHORTCUT_STRING] = accept_string,
+    [TDX_SHORTCUT_TOKEN] = accept_token,
+    [TDX_SHORTCUT_NCNAME] = accept_ncname,
+    [TDX_SHORTCUT_NMTOKEN] = accept_nmtoken,
+    [TDX_SHORTCUT_BOOLEAN] = accept_boolean,
+    [TDX_SHORTCUT_INTEGER] = accept_integer,
+    [TDX_SHORTCUT_FIXED_POINT] = accept_fixed_point,
+    [TDX_SHORTCUT_DECIMAL] = accept_decimal,
+    [TDX_SHORTCUT_REAL] = accept_real,
+    [TDX_SHORTCUT_DATE] = accept_date,
+    [TDX_SHORTCUT_TIME] = accept_time,
+    [TDX_SHORTCUT_DATE_TIME] = accept_date_time,
+    [TDX_SHORTCUT_URI] = accept_uri,
+    [TDX_SHORTCUT_ENUMERATION] = accept_enumeration,
+    [TDX_SHORTCUT_LIST] = tdx_list_shortcut,
+    [TDX_SHORTCUT_UNION] = accept_union,
+    [TDX_SHORTCUT_PATTERN] = accept_pattern,
+};
