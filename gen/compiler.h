@@ -49,4 +49,13 @@ typedef struct tdx_compilation {
 const tdx_source *tdx_fetch_source(tdx_compilation *compilation, const tdx_source *base,
                                    tdx_text namespace_uri, tdx_text location);
 
+struct tdx_compiler;
+struct tdx_xsd_schema;
+typedef void (*tdx_schema_work)(tdx_compilation *compilation, const struct tdx_xsd_schema *schema,
+                                void *context);
+
+/* Loads the compiler's schemas and runs `work` on their components, inside a tdx_try; the grammar is not
+ * built. Returns the gravest status that was reported or raised. */
+tdx_status tdx_compiler_with_schema(struct tdx_compiler *compiler, tdx_schema_work work, void *context);
+
 #endif

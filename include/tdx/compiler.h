@@ -43,12 +43,13 @@ typedef struct tdx_import {
     const char *namespace_uri; /* empty for none */
     const char *location;      /* as written; empty for none */
     const char *base;          /* the name of the document that asks */
-    const char *name; /* the answer: a path, or the name of `content`; equal names are one document */
-    tdx_text content; /* the answer, if it is not to be read from the file `name` */
+    const char *name;    /* the answer: a path, or the name of `content`; equal names are one document */
+    tdx_text content;    /* the answer, if it is not to be read from the file `name` */
+    const char *refusal; /* the answer that there is no such document: the reason, for diagnostics */
 } tdx_import;
 
-/* Asked before catalogs and files. It fills in the answer, which is copied before the next call, or leaves
- * `name` empty to have the import resolved as usual. TDX_STOP ends the compilation with TDX_STOPPED. */
+/* Asked before catalogs and files. It fills in an answer, which is copied as soon as it returns, or gives
+ * none to have the import resolved as usual. TDX_STOP ends the compilation with TDX_STOPPED. */
 typedef tdx_flow (*tdx_import_handler)(void *context, tdx_import *import);
 TDX_API void tdx_compiler_on_import(tdx_compiler *compiler, tdx_import_handler handler, void *context);
 

@@ -5,6 +5,7 @@
 #include "tdx/canonical.h"
 #include "tdx/compiler.h"
 #include "tdx/core.h"
+#include "tdx/events.h"
 #include "tdx/generate.h"
 #include "tdx/parser.h"
 #include "tdx/profile.h"

@@ -1,0 +1,85 @@
+/* tdx compile, and --explain. */
+#include "cli/output.h"
+#include "cli/preparation.h"
+#include "cli/verbs.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <sys/stat.h>
+
+/* "out/purchase-order.c" gives purchase_order. */
+static void add_identifier(buffer *identifier, const command_line *line, const char *path) {
+    if (given(line, OPTION_NAME)) {
+        add_string(identifier, text_or(line, OPTION_NAME, ""));
+        return;
+    }
+    const char *name = basename(is_standard_output(path) ? text_or(line, OPTION_SCHEMA, "") : path);
+    size_t length = strcspn(name, ".");
+    /* A name in the library's own space could clash with one of its symbols. */
+    if (!isalpha((unsigned char)*name) || strncmp(name, "tdx", strlen("tdx")) == 0)
+        add_string(identifier, length ? "schema_" : "schema");
+    for (size_t i = 0; i < length; i++)
+        add_bytes(identifier, isalnum((unsigned char)name[i]) ? name + i : "_", 1);
+}
+
+static tdx_status emit_text(tdx_compiler *compiler, output *to, tdx_output kind) {
+    buffer identifier = {0};
+    add_identifier(&identifier, to->out->line, to->path);
+    tdx_status status = tdx_compiler_emit(compiler, kind, identifier.data, write_output, to);
+    free_buffer(&identifier);
+    return status;
+}
+
+static exit_code save_tables(tdx_compiler *compiler, output *to) {
+    tdx_tables *tables;
+    exit_code code = exit_code_of(tdx_compile(compiler, &tables));
+    struct stat file;
+    if (code != EXIT_FINE)
+        return code;
+    if (is_standard_output(to->path))
+        code = close_output(to, tdx_tables_write(tables, write_output, to));
+    else if (tdx_tables_save(tables, to->path) != TDX_OK)
+        code = print_fault(to->out, TDX_IO_ERROR, to->path, "cannot write it: %s", strerror(errno));
+    else if (stat(to->path, &file) == 0)
+        to->written = (uint64_t)file.st_size;
+    tdx_tables_release(tables);
+    return code;
+}
+
+static bool check_destination(const command_line *line, bool is_binary, const char *path) {
+    if (number_or(line, OPTION_EMIT, EMIT_TABLES) == EMIT_PARSER)
+        return usage_error(line, "this release cannot emit a parser; --emit c writes static tables");
+    if (is_binary && !given(line, OPTION_OUTPUT))
+        return usage_error(line, "give the file for the tables with -o");
+    if (is_binary && is_standard_output(path) && isatty(STDOUT_FILENO))
+        return usage_error(line, "tables are binary, and standard output is a terminal");
+    if (is_standard_output(path) && given(line, OPTION_JSON))
+        return usage_error(line, "--json needs standard output; give another file with -o");
+    return spares_inputs(line, path);
+}
+
+exit_code run_compile(printer *out) {
+    static const tdx_output texts[] = {[EMIT_C] = TDX_EMIT_C,
+                                       [EMIT_HEADER] = TDX_EMIT_HEADER,
+                                       [EMIT_GRAMMAR] = TDX_EMIT_GRAMMAR,
+                                       [EMIT_DOT] = TDX_EMIT_DOT};
+    const command_line *line = out->line;
+    emission emitted = (emission)number_or(line, OPTION_EMIT, EMIT_TABLES);
+    bool explains = given(line, OPTION_EXPLAIN), is_binary = emitted == EMIT_TABLES && !explains;
+    output to = {.out = out, .path = text_or(line, OPTION_OUTPUT, "-")};
+    if (!check_destination(line, is_binary, to.path))
+        return EXIT_USAGE;
+    preparation prepared;
+    exit_code code = begin_preparation(&prepared, out);
+    if (code == EXIT_FINE) {
+        tdx_compiler *compiler = prepare_compiler(&prepared, true);
+        code = is_binary
+                   ? save_tables(compiler, &to)
+                   : close_output(&to, emit_text(compiler, &to, explains ? TDX_EMIT_PLANS : texts[emitted]));
+        tdx_compiler_free(compiler);
+    }
+    end_preparation(&prepared);
+    if (code == EXIT_FINE && given(line, OPTION_STATS))
+        print_statistics(out, to.written, 0, 0, now() - out->channel.console->started);
+    return code;
+}

@@ -1,0 +1,210 @@
+/* tdx check, validate and query: workers take the inputs in turn, each with a parser of its own. */
+#include "cli/division.h"
+#include "cli/hints.h"
+#include "cli/matches.h"
+#include "cli/verbs.h"
+
+#include <stdlib.h>
+
+typedef struct job {
+    const command_line *line;
+    tdx_tables *tables;
+    hint_follower *hints; /* or NULL */
+    turns turns;
+    atomic_uint_least64_t progress;
+    uint64_t total; /* 0 when it is not known */
+    bool is_measured;
+} job;
+
+typedef struct worker {
+    job *job;
+    pthread_t thread;
+    bool has_thread;
+    tdx_parser *parser;
+    printer out;
+    match_printer matches;
+    uint64_t progress; /* in the current input */
+    uint64_t bytes, documents, faulty_inputs;
+    exit_code code;
+} worker;
+
+/* The sizes of many files take time to fetch, so that waits until the bar is about to be shown. */
+static uint64_t total_of(job *work, const console *terminal) {
+    if (!work->is_measured && bar_is_due(terminal)) {
+        input_sizes sizes = measure_inputs(work->line);
+        work->total = sizes.are_known ? sizes.total : 0;
+        work->is_measured = true;
+    }
+    return work->total;
+}
+
+static tdx_flow follow_progress(void *context, uint64_t bytes, bool waiting) {
+    worker *self = context;
+    channel *output = &self->out.channel;
+    uint64_t done = self->job->progress += bytes - self->progress;
+    self->progress = bytes;
+    if (has_turn(output)) {
+        if (waiting)
+            flush_console(output->console);
+        show_progress(output->console, done, total_of(self->job, output->console));
+    }
+    return flow_of(output);
+}
+
+static tdx_flow print_canonical(void *context, const char *bytes, size_t length) {
+    channel *output = context;
+    write_to_channel(output, STDOUT_FILENO, bytes, length);
+    return flow_of(output);
+}
+
+/* A negative descriptor has the parser open the path. */
+static exit_code parse_input(worker *self, const char *path, int descriptor, tdx_tables *tables) {
+    bool queries = self->job->line->verb == QUERY;
+    if (queries)
+        begin_matches(&self->matches, tables, input_name(path));
+    self->progress = 0;
+    if (descriptor >= 0)
+        require(tdx_parser_set_name(self->parser, input_name(path)));
+    tdx_status status =
+        descriptor >= 0 ? tdx_parse_descriptor(self->parser, descriptor) : tdx_parse_file(self->parser, path);
+    self->bytes += tdx_parser_bytes(self->parser);
+    self->documents += tdx_parser_documents(self->parser);
+    if (queries)
+        end_matches(&self->matches, self->parser, tables);
+    return exit_code_of(status);
+}
+
+static exit_code parse_hinted_input(worker *self, const char *path) {
+    hint_follower *hints = self->job->hints;
+    int descriptor;
+    exit_code code = follow_hints(hints, &self->out, path, &descriptor);
+    if (code != EXIT_FINE)
+        return code;
+    tdx_parser_set_tables(self->parser, hints->tables);
+    code = parse_input(self, path, descriptor, hints->tables);
+    close(descriptor);
+    if (code == EXIT_FINE && self->job->line->verb == VALIDATE && !tdx_tables_have_schema(hints->tables))
+        return print_fault(
+            &self->out, TDX_INVALID, input_name(path),
+            "it names no schema in xsi:schemaLocation or xsi:noNamespaceSchemaLocation; give one with -s");
+    return code;
+}
+
+static void *work(void *context) {
+    worker *self = context;
+    job *shared = self->job;
+    while (begin_input(&shared->turns, &self->out.channel)) {
+        const char *path = shared->line->files[self->out.channel.index];
+        exit_code code = shared->hints
+                             ? parse_hinted_input(self, path)
+                             : parse_input(self, path, is_dash(path) ? STDIN_FILENO : -1, shared->tables);
+        self->code = highest(self->code, code);
+        self->faulty_inputs += code != EXIT_FINE;
+        end_input(&self->out.channel);
+    }
+    return NULL;
+}
+
+static void equip(worker *self, job *shared, division divided) {
+    const command_line *line = shared->line;
+    self->job = shared;
+    self->out.line = line;
+    tdx_parser_set_tables(self->parser, shared->tables);
+    tdx_parser_on_diagnostic(self->parser, print_diagnostic, &self->out);
+    tdx_parser_on_progress(self->parser, follow_progress, self);
+    require(tdx_parser_set_mode(self->parser, divided.mode, divided.threads));
+    if (line->verb == QUERY)
+        follow_matches(&self->matches, self->parser, &self->out);
+    if (given(line, OPTION_CANONICAL) && !given(line, OPTION_QUIET))
+        require(tdx_parser_on_canonical(self->parser, print_canonical, &self->out.channel));
+}
+
+/* The first worker is this thread. If another cannot be started, the rest do its share. */
+static void run_workers(worker *workers, unsigned count) {
+    for (unsigned i = 1; i < count; i++)
+        workers[i].has_thread = pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0;
+    work(&workers[0]);
+    for (unsigned i = 1; i < count; i++)
+        if (workers[i].has_thread)
+            pthread_join(workers[i].thread, NULL);
+}
+
+/* Scripts have the exit code; a person at a terminal is told. */
+static void print_verdict(printer *out, uint64_t faulty) {
+    const command_line *line = out->line;
+    const char *verdict = line->verb == VALIDATE ? "valid" : "well-formed";
+    if (!out->channel.console->is_terminal || line->verb == QUERY || given(line, OPTION_QUIET) ||
+        given(line, OPTION_JSON) || given(line, OPTION_CANONICAL) || flow_of(&out->channel) != TDX_CONTINUE)
+        return;
+    if (line->file_count > 1) {
+        add_format(&out->scratch, "%zu of %zu files are %s\n", line->file_count - (size_t)faulty,
+                   line->file_count, verdict);
+    } else if (!faulty) {
+        add_printable(&out->scratch, text_of(input_name(line->files[0])));
+        add_format(&out->scratch, " is %s\n", verdict);
+    }
+    print_scratch(out, STDERR_FILENO);
+}
+
+static exit_code conclude(printer *out, worker *workers, unsigned count, double started) {
+    worker all = {0};
+    for (unsigned i = 0; i < count; i++) {
+        all.code = highest(all.code, workers[i].code);
+        all.bytes += workers[i].bytes;
+        all.documents += workers[i].documents;
+        all.faulty_inputs += workers[i].faulty_inputs;
+        merge_findings(&all.matches.found, &workers[i].matches.found);
+    }
+    double ended = now();
+    if (out->line->verb == QUERY)
+        all.code = highest(all.code, conclude_findings(out, &all.matches.found));
+    print_verdict(out, all.faulty_inputs);
+    if (given(out->line, OPTION_STATS))
+        print_statistics(out, all.bytes, all.documents,
+                         workers->job->tables ? started - out->channel.console->started : 0, ended - started);
+    return all.code;
+}
+
+static exit_code process(printer *out, job *shared, worker *workers, division divided) {
+    for (unsigned i = 0; i < divided.workers; i++) {
+        if (i > 0) {
+            exit_code code = prepare_parser(out, false, &workers[i].parser);
+            if (code != EXIT_FINE)
+                return code;
+        }
+        equip(&workers[i], shared, divided);
+    }
+    flush_console(out->channel.console);
+    double started = now();
+    open_turns(&shared->turns, out->channel.console, out->line->file_count);
+    run_workers(workers, divided.workers);
+    close_turns(&shared->turns);
+    return conclude(out, workers, divided.workers, started);
+}
+
+exit_code run_on_documents(printer *out) {
+    division divided = divide_work(out->line);
+    size_t size = divided.workers * sizeof(worker);
+    worker *workers = memset(reallocate(NULL, size), 0, size);
+    job shared = {.line = out->line};
+    preparation prepared;
+    hint_follower hints = {0};
+    exit_code code = begin_preparation(&prepared, out);
+    if (code == EXIT_FINE)
+        code = prepare_parser(out, true, &workers[0].parser);
+    if (code == EXIT_FINE && given(out->line, OPTION_HINTS))
+        open_hint_follower(shared.hints = &hints, &prepared);
+    else if (code == EXIT_FINE)
+        code = prepare_tables(&prepared, &shared.tables);
+    if (code == EXIT_FINE)
+        code = process(out, &shared, workers, divided);
+    for (unsigned i = 0; i < divided.workers; i++) {
+        tdx_parser_free(workers[i].parser);
+        free_buffer(&workers[i].out.scratch);
+    }
+    free(workers);
+    close_hint_follower(&hints);
+    tdx_tables_release(shared.tables);
+    end_preparation(&prepared);
+    return code;
+}

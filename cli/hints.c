@@ -1,0 +1,158 @@
+/* Finding and compiling the schemas that documents name. */
+#include "cli/hints.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <search.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#define XSI_URI "http://www.w3.org/2001/XMLSchema-instance"
+#define BLANKS " \t\r\n"
+
+static int compare_strings(const void *a, const void *b) {
+    return strcmp(a, b);
+}
+
+static void note_hint(hint_follower *hints, tdx_text namespace_uri, tdx_text location) {
+    buffer key = {0};
+    add_format(&key, "%.*s %.*s", (int)namespace_uri.length, namespace_uri.data, (int)location.length,
+               location.data);
+    char **node = tsearch(key.data, &hints->seen, compare_strings);
+    if (!node)
+        out_of_memory();
+    if (*node != key.data) {
+        free_buffer(&key);
+        return;
+    }
+    add_bytes(&hints->found, key.data, key.length + 1);
+    hints->found.data[hints->found.length - location.length - 2] = '\0';
+}
+
+static bool next_word(tdx_text *rest, tdx_text *word) {
+    const char *at = rest->data, *end = at + rest->length;
+    while (at < end && strchr(BLANKS, *at))
+        at++;
+    for (word->data = at; at < end && !strchr(BLANKS, *at);)
+        at++;
+    word->length = (size_t)(at - word->data);
+    *rest = (tdx_text){at, (size_t)(end - at)};
+    return word->length > 0;
+}
+
+static tdx_flow note_locations(void *context, const tdx_value *value) {
+    tdx_text rest = value->text, namespace_uri, location;
+    while (next_word(&rest, &namespace_uri) && next_word(&rest, &location))
+        note_hint(context, namespace_uri, location);
+    return TDX_CONTINUE;
+}
+
+static tdx_flow note_no_namespace_location(void *context, const tdx_value *value) {
+    tdx_text rest = value->text, first, last;
+    if (next_word(&rest, &first)) {
+        for (tdx_text word = last = first; next_word(&rest, &word);)
+            last = word;
+        note_hint(context, text_of(""),
+                  (tdx_text){first.data, (size_t)(last.data + last.length - first.data)});
+    }
+    return TDX_CONTINUE;
+}
+
+void open_hint_follower(hint_follower *hints, preparation *prepared) {
+    *hints = (hint_follower){.prepared = prepared};
+    prepare_parser(prepared->out, false, &hints->finder);
+    require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}schemaLocation", note_locations, hints));
+    require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}noNamespaceSchemaLocation",
+                                  note_no_namespace_location, hints));
+}
+
+void close_hint_follower(hint_follower *hints) {
+    tdx_parser_free(hints->finder);
+    tdx_tables_release(hints->tables);
+    free_buffer(&hints->found);
+    free_buffer(&hints->compiled);
+}
+
+/* Returns 0 or an errno value. */
+static int copy_rest(int from, int to) {
+    char chunk[CONSOLE_CAPACITY];
+    for (ssize_t count; (count = TEMP_FAILURE_RETRY(read(from, chunk, sizeof chunk)));) {
+        int error = count < 0 ? errno : write_fully(to, chunk, (size_t)count);
+        if (error)
+            return error;
+    }
+    return lseek(to, 0, SEEK_SET) == 0 ? 0 : errno;
+}
+
+static exit_code spool(printer *out, const char *name, int *descriptor) {
+    const char *folder = getenv("TMPDIR");
+    folder = folder && *folder ? folder : "/tmp";
+    buffer path = {0};
+    add_format(&path, "%s/tdx-XXXXXX", folder);
+    int copy = mkostemp(path.data, O_CLOEXEC);
+    int error = copy < 0 || unlink(path.data) != 0 ? errno : copy_rest(*descriptor, copy);
+    free_buffer(&path);
+    close(*descriptor);
+    *descriptor = copy;
+    return error ? print_fault(out, TDX_IO_ERROR, name,
+                               "--hints reads it twice, but it cannot be copied to %s: %s", folder,
+                               strerror(error))
+                 : EXIT_FINE;
+}
+
+static exit_code open_rereadable(printer *out, const char *path, int *descriptor) {
+    struct stat file;
+    *descriptor = is_dash(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (*descriptor < 0 || fstat(*descriptor, &file) != 0)
+        return print_fault(out, TDX_IO_ERROR, input_name(path), "cannot read it: %s", strerror(errno));
+    if (S_ISDIR(file.st_mode))
+        return print_fault(out, TDX_IO_ERROR, input_name(path), "cannot read it: %s", strerror(EISDIR));
+    return S_ISREG(file.st_mode) ? EXIT_FINE : spool(out, input_name(path), descriptor);
+}
+
+/* Faults in the document are left for the second pass to report. */
+static void find_hints(hint_follower *hints, const char *name, int descriptor) {
+    off_t start = lseek(descriptor, 0, SEEK_CUR);
+    hints->found.length = 0;
+    require(tdx_parser_set_name(hints->finder, name));
+    if (tdx_parse_descriptor(hints->finder, descriptor) == TDX_NO_MEMORY)
+        out_of_memory();
+    lseek(descriptor, start, SEEK_SET);
+    tdestroy(hints->seen, free);
+    hints->seen = NULL;
+}
+
+static exit_code compile_hints(hint_follower *hints, printer *out, const char *name) {
+    buffer *found = &hints->found;
+    size_t end = found->length;
+    add_bytes(found, name, end ? (size_t)(basename(name) - name) : 0);
+    if (hints->compiled.data && hints->compiled.length == found->length &&
+        memcmp(hints->compiled.data, found->data, found->length) == 0) {
+        if (hints->code != EXIT_FINE)
+            print_fault(out, TDX_BAD_SCHEMA, name, "it was not read, because of the faults above");
+        return hints->code;
+    }
+    hints->compiled.length = 0;
+    add_bytes(&hints->compiled, found->data, found->length);
+    tdx_compiler *compiler = prepare_compiler(hints->prepared, false);
+    for (const char *uri = found->data; uri < found->data + end;) {
+        const char *location = uri + strlen(uri) + 1;
+        require(tdx_compiler_add_hint(compiler, uri, location, name));
+        uri = location + strlen(location) + 1;
+    }
+    tdx_tables_release(hints->tables);
+    hints->code = exit_code_of(tdx_compile(compiler, &hints->tables));
+    tdx_compiler_free(compiler);
+    return hints->code;
+}
+
+exit_code follow_hints(hint_follower *hints, printer *out, const char *path, int *descriptor) {
+    exit_code code = open_rereadable(out, path, descriptor);
+    if (code == EXIT_FINE) {
+        find_hints(hints, input_name(path), *descriptor);
+        code = compile_hints(hints, out, input_name(path));
+    }
+    if (code != EXIT_FINE && *descriptor >= 0)
+        close(*descriptor);
+    return code;
+}

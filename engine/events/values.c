@@ -1,0 +1,131 @@
+/* From atoms to the values of the API. */
+#include "engine/events/values.h"
+
+/* Appends digits to a magnitude; false if it overflows. */
+static bool append_digits(uint64_t *magnitude, tdx_text digits) {
+    for (size_t i = 0; i < digits.length; i++)
+        if (__builtin_mul_overflow(*magnitude, 10, magnitude) ||
+            __builtin_add_overflow(*magnitude, digits.data[i] - '0', magnitude))
+            return false;
+    return true;
+}
+
+static tdx_decimal decimal_of(const tdx_numeral *numeral) {
+    uint64_t magnitude = 0;
+    if (!append_digits(&magnitude, numeral->whole) || !append_digits(&magnitude, numeral->fraction) ||
+        magnitude > (uint64_t)INT64_MAX + numeral->is_negative || numeral->fraction.length > UINT32_MAX)
+        return (tdx_decimal){.is_exact = false};
+    return (tdx_decimal){(int64_t)(numeral->is_negative ? 0 - magnitude : magnitude),
+                         (uint32_t)numeral->fraction.length, true};
+}
+
+static void set_number(tdx_value *value, const tdx_datatype *type, const tdx_numeral *numeral) {
+    value->decimal = decimal_of(numeral);
+    bool is_integer = tdx_builtin_is_integer(type->builtin) && value->decimal.is_exact;
+    value->kind = is_integer ? TDX_VALUE_INTEGER : TDX_VALUE_DECIMAL;
+    value->integer = is_integer ? value->decimal.coefficient : 0;
+    value->real = is_integer ? (double)value->integer : tdx_numeral_to_double(numeral);
+}
+
+static void set_moment(tdx_value *value, const tdx_moment *moment) {
+    value->kind = TDX_VALUE_DATE_TIME;
+    value->date_time =
+        (tdx_date_time){moment->year,     moment->month,  moment->day,
+                        moment->hour,     moment->minute, moment->second,
+                        moment->has_zone, moment->zone,   tdx_fraction_nanoseconds(moment->fraction)};
+}
+
+static void set_period(tdx_value *value, const tdx_period *period) {
+    value->kind = TDX_VALUE_DURATION;
+    value->duration = (tdx_duration){period->years,
+                                     period->months,
+                                     period->days,
+                                     period->hours,
+                                     period->minutes,
+                                     period->seconds,
+                                     tdx_fraction_nanoseconds(period->fraction),
+                                     period->is_negative};
+}
+
+static void set_octets(tdx_converter *converter, tdx_value *value, const tdx_atom *atom) {
+    converter->octets.length = 0;
+    tdx_atom_decode(converter->checker.heap, atom, &converter->octets);
+    value->kind = TDX_VALUE_BINARY;
+    value->bytes.data = (const unsigned char *)tdx_buffer_text(&converter->octets).data;
+    value->bytes.length = converter->octets.length;
+}
+
+static void set_atom(tdx_converter *converter, tdx_value *value, const tdx_datatype *type,
+                     const tdx_atom *atom) {
+    value->text = atom->text;
+    switch (atom->primitive) {
+    case TDX_XS_BOOLEAN: value->kind = TDX_VALUE_BOOLEAN, value->boolean = atom->boolean; break;
+    case TDX_XS_DECIMAL: set_number(value, type, &atom->numeral); break;
+    case TDX_XS_FLOAT:
+    case TDX_XS_DOUBLE: value->kind = TDX_VALUE_DOUBLE, value->real = atom->real; break;
+    case TDX_XS_DURATION: set_period(value, &atom->period); break;
+    case TDX_XS_HEX_BINARY:
+    case TDX_XS_BASE64_BINARY: set_octets(converter, value, atom); break;
+    case TDX_XS_QNAME:
+    case TDX_XS_NOTATION:
+        value->kind = TDX_VALUE_QNAME;
+        value->qname.namespace_uri = atom->name.uri.length ? atom->name.uri : TDX_TEXT("");
+        value->qname.local_name = atom->name.local;
+        break;
+    default:
+        if (tdx_builtin_is_moment(atom->primitive))
+            set_moment(value, &atom->moment);
+    }
+}
+
+/* The enumeration of a union outranks that of its member. */
+static tdx_flow deliver_atom(tdx_converter *converter, const tdx_datatype *declared,
+                             const tdx_datatype *member, tdx_value value, tdx_action action, void *context) {
+    tdx_checker *checker = &converter->checker;
+    value.enumerator = tdx_datatype_enumerator(checker, declared, value.text);
+    if (value.enumerator == TDX_NONE && member != declared)
+        value.enumerator = tdx_datatype_enumerator(checker, member, value.text);
+    if (member->variety == TDX_VARIETY_ATOMIC) {
+        tdx_atom atom;
+        tdx_datatype_read(checker, member, value.text, &atom);
+        set_atom(converter, &value, member, &atom);
+    }
+    return action(context, &value);
+}
+
+static tdx_flow deliver_list(tdx_converter *converter, const tdx_datatype *list, tdx_value value,
+                             tdx_action action, void *context) {
+    tdx_checker *checker = &converter->checker;
+    const tdx_datatype *item_type = tdx_datatype_item(checker, list);
+    tdx_text rest = value.text;
+    value.item_count = 0;
+    for (tdx_text counted = rest; tdx_list_next(&counted, &value.text);)
+        value.item_count++;
+    if (!value.item_count) {
+        value.kind = TDX_VALUE_NONE;
+        return action(context, &value);
+    }
+    for (; tdx_list_next(&rest, &value.text); value.item++)
+        if (deliver_atom(converter, item_type, tdx_datatype_member(checker, item_type, value.text), value,
+                         action, context) != TDX_CONTINUE)
+            return TDX_STOP;
+    return TDX_CONTINUE;
+}
+
+tdx_flow tdx_deliver_typed(tdx_converter *converter, uint32_t datatype, const tdx_value *node,
+                           tdx_action action, void *context) {
+    tdx_checker *checker = &converter->checker;
+    const tdx_datatype *type = &checker->datatypes[datatype];
+    /* The prefixes in a default are the schema's, which the document's bindings say nothing about. */
+    if (node->is_default && (type->flags & TDX_DATATYPE_HAS_QNAMES))
+        return action(context, node);
+    if (!tdx_datatype_validate(checker, type, node->text)) {
+        tdx_value invalid = *node;
+        invalid.kind = TDX_VALUE_INVALID;
+        return action(context, &invalid);
+    }
+    const tdx_datatype *member = tdx_datatype_member(checker, type, node->text);
+    return member->variety == TDX_VARIETY_LIST
+               ? deliver_list(converter, member, *node, action, context)
+               : deliver_atom(converter, type, member, *node, action, context);
+}

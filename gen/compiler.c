@@ -1,0 +1,212 @@
+/* Runs the stages of a compilation in order: sources, schemas, grammar, queries, tables and output. */
+#include "gen/compiler.h"
+
+#include "engine/image.h"
+#include "gen/grammar/grammar.h"
+#include "gen/sources.h"
+#include "gen/tables/static_tables.h"
+#include "gen/xpath/queries.h"
+#include "gen/xsd/loader.h"
+
+#include <inttypes.h>
+
+typedef struct request {
+    bool emits;
+    tdx_output output;
+    const char *identifier;
+    tdx_writer writer;
+    tdx_schema_work work; /* takes the place of all that follows the loading of the schemas; or NULL */
+    void *context;
+} request;
+
+typedef struct run {
+    const tdx_compiler *compiler;
+    request request;
+    tdx_compilation compilation;
+    tdx_buffer text;
+    tdx_tables *tables;
+} run;
+
+static bool emits(const run *running, tdx_output output) {
+    return running->request.emits && running->request.output == output;
+}
+
+static void end_stage(tdx_compilation *compilation) {
+    if (compilation->reporter->status != TDX_OK)
+        tdx_raise(compilation->heap, compilation->reporter->status);
+}
+
+static _Noreturn void refuse(tdx_compilation *compilation, const char *message) {
+    tdx_report(compilation->reporter, (tdx_diagnostic){.status = TDX_BAD_ARGUMENT, .message = message});
+    tdx_raise(compilation->heap, TDX_BAD_ARGUMENT);
+}
+
+/* The place of a name among the bindings, which is `count` when it is new. */
+static size_t place_of(tdx_heap *heap, tdx_map *places, tdx_text name) {
+    tdx_map_entry *entry = tdx_map_insert(heap, places, name, NULL);
+    return (size_t)(entry - places->entries.items);
+}
+
+static void gather_queries(tdx_compilation *compilation, const tdx_recipe *recipe) {
+    tdx_heap *heap = compilation->heap;
+    tdx_map prefixes = {0}, variables = {0};
+    for (size_t i = 0; i < recipe->count; i++) {
+        tdx_ingredient_kind kind = recipe->items[i].kind;
+        tdx_named_text named = {recipe->items[i].fields[0], recipe->items[i].fields[1]};
+        if (kind == TDX_INGREDIENT_PREFIX) {
+            size_t place = place_of(heap, &prefixes, named.name);
+            TDX_RESERVE(heap, compilation->prefixes, place + 1);
+            compilation->prefixes.items[place] = named;
+        } else if (kind == TDX_INGREDIENT_VARIABLE) {
+            size_t place = place_of(heap, &variables, named.name);
+            TDX_RESERVE(heap, compilation->variables, place + 1);
+            compilation->variables.items[place] = named;
+        } else if (kind == TDX_INGREDIENT_QUERY || kind == TDX_INGREDIENT_GRAMMAR_QUERY) {
+            const char *name = named.name.length
+                                   ? named.name.data
+                                   : tdx_arena_printf(&compilation->builder->arena, "<query %zu>",
+                                                      compilation->queries.count + 1);
+            TDX_PUSH(heap, compilation->queries,
+                     (tdx_query_text){name, named.value, kind == TDX_INGREDIENT_GRAMMAR_QUERY});
+        }
+    }
+    compilation->prefixes.count = prefixes.entries.count;
+    compilation->variables.count = variables.entries.count;
+}
+
+static void record_settings(tdx_compilation *compilation, const tdx_recipe *given, tdx_recipe *recipe) {
+    tdx_heap *heap = compilation->heap;
+    for (size_t i = 0; i < given->count; i++) {
+        tdx_ingredient ingredient = given->items[i];
+        if (ingredient.kind < TDX_INGREDIENT_PREFIX || ingredient.kind > TDX_INGREDIENT_GRAMMAR_QUERY)
+            continue;
+        if (ingredient.kind == TDX_INGREDIENT_GRAMMAR_QUERY)
+            ingredient.fields[0] = tdx_text_of(basename(ingredient.fields[0].data));
+        TDX_PUSH(heap, *recipe, ingredient);
+    }
+    if (compilation->any_namespace)
+        TDX_PUSH(heap, *recipe, (tdx_ingredient){.kind = TDX_INGREDIENT_ANY_NAMESPACE});
+    for (tdx_limit limit = 0; tdx_limit_name(limit); limit++) {
+        if (compilation->limits->of[limit] <= tdx_limit_default(limit))
+            continue;
+        const char *value =
+            tdx_arena_printf(&compilation->builder->arena, "%" PRIu64, compilation->limits->of[limit]);
+        TDX_PUSH(
+            heap, *recipe,
+            (tdx_ingredient){TDX_INGREDIENT_LIMIT, {tdx_text_of(tdx_limit_name(limit)), tdx_text_of(value)}});
+    }
+}
+
+static void keep_recipe(tdx_compilation *compilation, const tdx_recipe *given) {
+    tdx_recipe recipe = {0};
+    tdx_record_sources(compilation, &recipe);
+    record_settings(compilation, given, &recipe);
+    tdx_text packed = tdx_recipe_pack(compilation->heap, &recipe);
+    tdx_builder_append(compilation->builder, TDX_PART_SOURCES, TDX_SOURCES_RECIPE, packed.data, packed.length,
+                       1);
+}
+
+static bool has_schemas(const tdx_compilation *compilation) {
+    return compilation->schemas.count || compilation->hints.count;
+}
+
+static const tdx_xsd_schema *load_schemas(tdx_compilation *compilation) {
+    if (!has_schemas(compilation))
+        refuse(compilation, "no schema was given");
+    const tdx_xsd_schema *schema = tdx_load_schemas(compilation);
+    end_stage(compilation);
+    return schema;
+}
+
+static void compile_schemas(run *running) {
+    tdx_builder *builder = running->compilation.builder;
+    const tdx_xsd_schema *schema = load_schemas(&running->compilation);
+    tdx_build_grammar(builder, schema);
+    if (emits(running, TDX_EMIT_GRAMMAR))
+        tdx_write_productions(builder, schema, &running->text);
+    if (emits(running, TDX_EMIT_DOT))
+        tdx_write_automata(builder, schema, &running->text);
+}
+
+static void check_request(run *running) {
+    tdx_compilation *compilation = &running->compilation;
+    const request *asked = &running->request;
+    if (!asked->emits)
+        return;
+    if ((unsigned)asked->output > TDX_EMIT_PLANS || !asked->writer)
+        refuse(compilation, "there is no such output, or no writer for it");
+    if ((emits(running, TDX_EMIT_C) || emits(running, TDX_EMIT_HEADER)) &&
+        !tdx_is_c_identifier(asked->identifier))
+        refuse(compilation,
+               "the name for generated C must be a letter followed by letters, digits and underscores");
+    if ((emits(running, TDX_EMIT_GRAMMAR) || emits(running, TDX_EMIT_DOT)) && !has_schemas(compilation))
+        refuse(compilation, "only schemas have a grammar, and none was given");
+}
+
+static void run_stages(void *context) {
+    run *running = context;
+    const tdx_compiler *compiler = running->compiler;
+    tdx_compilation *compilation = &running->compilation;
+    compilation->builder = tdx_builder_new(compilation->heap, compilation->limits, compilation->reporter);
+    tdx_open_sources(compilation, compiler);
+    end_stage(compilation);
+    check_request(running);
+    gather_queries(compilation, &compiler->recipe);
+    if (running->request.work) {
+        running->request.work(compilation, load_schemas(compilation), running->request.context);
+        return;
+    }
+    if (has_schemas(compilation))
+        compile_schemas(running);
+    end_stage(compilation);
+    if (compilation->queries.count)
+        tdx_compile_queries(compilation, emits(running, TDX_EMIT_PLANS) ? &running->text : NULL);
+    end_stage(compilation);
+    if (!compiler->omit_sources && (!running->request.emits || emits(running, TDX_EMIT_C)))
+        keep_recipe(compilation, &compiler->recipe);
+    running->tables = tdx_builder_finish(compilation->builder);
+    if (emits(running, TDX_EMIT_C))
+        tdx_emit_static_tables(compilation->heap, running->tables, running->request.identifier,
+                               &running->text);
+    if (emits(running, TDX_EMIT_HEADER))
+        tdx_emit_static_header(compilation->heap, running->tables, running->request.identifier,
+                               &running->text);
+}
+
+static tdx_status compile(const tdx_compiler *compiler, request asked, tdx_tables **tables) {
+    tdx_heap heap;
+    tdx_heap_init(&heap, &compiler->heap.allocator);
+    tdx_reporter reporter = {.handler = compiler->on_diagnostic, .context = compiler->diagnostic_context};
+    run running = {.compiler = compiler,
+                   .request = asked,
+                   .compilation = {.heap = &heap,
+                                   .limits = &compiler->limits,
+                                   .reporter = &reporter,
+                                   .strict = compiler->strict,
+                                   .any_namespace = compiler->any_namespace}};
+    tdx_status status = compiler->incomplete ? TDX_NO_MEMORY : tdx_try(&heap, run_stages, &running);
+    if (status == TDX_NO_MEMORY && reporter.status != TDX_NO_MEMORY)
+        tdx_report(&reporter, (tdx_diagnostic){.status = TDX_NO_MEMORY});
+    status = tdx_graver(status, reporter.status);
+    if (status == TDX_OK && running.text.length &&
+        asked.writer(asked.context, running.text.data, running.text.length) != TDX_CONTINUE)
+        status = TDX_STOPPED;
+    tdx_heap_clear(&heap);
+    if (tables)
+        *tables = status == TDX_OK ? tdx_tables_retain(running.tables) : NULL;
+    tdx_tables_release(running.tables);
+    return status;
+}
+
+tdx_status tdx_compile(tdx_compiler *compiler, tdx_tables **tables) {
+    return compile(compiler, (request){.emits = false}, tables);
+}
+
+tdx_status tdx_compiler_emit(tdx_compiler *compiler, tdx_output output, const char *identifier,
+                             tdx_writer writer, void *context) {
+    return compile(compiler, (request){true, output, identifier, writer, NULL, context}, NULL);
+}
+
+tdx_status tdx_compiler_with_schema(tdx_compiler *compiler, tdx_schema_work work, void *context) {
+    return compile(compiler, (request){.work = work, .context = context}, NULL);
+}

@@ -1,0 +1,23 @@
+/* What a tdx_compiler has been told, between calls. */
+#ifndef TDX_GEN_COMPILER_STATE_H
+#define TDX_GEN_COMPILER_STATE_H
+
+#include "base/arena.h"
+#include "base/limits.h"
+#include "gen/recipe.h"
+#include "tdx/compiler.h"
+
+struct tdx_compiler {
+    tdx_heap heap;
+    tdx_arena texts;
+    tdx_recipe recipe; /* its fields are terminated */
+    tdx_limits limits;
+    tdx_diagnostic_handler on_diagnostic;
+    void *diagnostic_context;
+    tdx_import_handler on_import;
+    void *import_context;
+    bool strict, any_namespace, omit_sources;
+    bool incomplete; /* an ingredient was lost for want of memory */
+};
+
+#endif

@@ -1,0 +1,74 @@
+/* Packing and unpacking recipes. */
+#include "gen/recipe.h"
+
+#include <endian.h>
+#define ZSTD_STATIC_LINKING_ONLY /* for the allocator */
+#include <zstd.h>
+
+enum { COMPRESSION_LEVEL = 3 };
+
+/* A raise may unwind through zstd, since the heap owns all that zstd has. */
+static void *allocate_for_zstd(void *heap, size_t size) {
+    return tdx_resize(heap, NULL, size);
+}
+
+static void free_for_zstd(void *heap, void *block) {
+    tdx_free(heap, block);
+}
+
+static void put_field(tdx_heap *heap, tdx_buffer *out, tdx_text field) {
+    uint64_t length = htole64(field.length);
+    tdx_buffer_append(heap, out, &length, sizeof length);
+    tdx_buffer_add(heap, out, field);
+    tdx_buffer_put(heap, out, '\0');
+}
+
+tdx_text tdx_recipe_pack(tdx_heap *heap, const tdx_recipe *recipe) {
+    tdx_buffer plain = {0};
+    for (size_t i = 0; i < recipe->count; i++) {
+        tdx_buffer_put(heap, &plain, (char)recipe->items[i].kind);
+        for (size_t field = 0; field < TDX_INGREDIENT_FIELDS; field++)
+            put_field(heap, &plain, recipe->items[i].fields[field]);
+    }
+    size_t room = ZSTD_compressBound(plain.length);
+    char *packed = tdx_resize(heap, NULL, room);
+    ZSTD_CCtx *zstd = ZSTD_createCCtx_advanced((ZSTD_customMem){allocate_for_zstd, free_for_zstd, heap});
+    size_t size = ZSTD_compressCCtx(zstd, packed, room, plain.data, plain.length, COMPRESSION_LEVEL);
+    ZSTD_freeCCtx(zstd);
+    tdx_free(heap, plain.data);
+    if (ZSTD_isError(size))
+        tdx_raise(heap, TDX_NO_MEMORY);
+    return (tdx_text){packed, size};
+}
+
+static bool take_field(const char **at, const char *end, tdx_text *field) {
+    if ((size_t)(end - *at) <= sizeof(uint64_t))
+        return false;
+    uint64_t length = le64toh(tdx_load64(*at));
+    *at += sizeof(uint64_t);
+    if (length >= (size_t)(end - *at) || (*at)[length] != '\0')
+        return false;
+    *field = (tdx_text){*at, (size_t)length};
+    *at += length + 1;
+    return true;
+}
+
+bool tdx_recipe_unpack(tdx_heap *heap, tdx_text packed, uint64_t most, tdx_recipe *recipe) {
+    uint64_t size = ZSTD_getFrameContentSize(packed.data, packed.length);
+    if (size > most) /* so are the values that stand for failure */
+        return false;
+    char *plain = tdx_resize(heap, NULL, (size_t)size);
+    ZSTD_DCtx *zstd = ZSTD_createDCtx_advanced((ZSTD_customMem){allocate_for_zstd, free_for_zstd, heap});
+    size_t unpacked = ZSTD_decompressDCtx(zstd, plain, (size_t)size, packed.data, packed.length);
+    ZSTD_freeDCtx(zstd);
+    if (unpacked != size)
+        return false;
+    for (const char *at = plain, *end = plain + size; at < end;) {
+        tdx_ingredient ingredient = {.kind = (tdx_ingredient_kind)(unsigned char)*at++};
+        for (size_t field = 0; field < TDX_INGREDIENT_FIELDS; field++)
+            if (!take_field(&at, end, &ingredient.fields[field]))
+                return false;
+        TDX_PUSH(heap, *recipe, ingredient);
+    }
+    return true;
+}

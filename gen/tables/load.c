@@ -1,0 +1,146 @@
+/* Loading table files. This is in gen/ because a file with another layout is compiled again. */
+#include "engine/image.h"
+#include "gen/tables/recompile.h"
+#include "tdx/tables.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define UNKNOWN_SIZE UINT64_MAX
+
+typedef struct loader {
+    const char *bytes; /* the rest of a buffer, or NULL when the descriptor is read */
+    int descriptor;
+    uint64_t size; /* of all the input */
+    size_t taken;
+    const tdx_allocator *allocator;
+    tdx_reporter reporter;
+} loader;
+
+#define DAMAGED(loading, ...)                                                                                \
+    (tdx_reportf(&(loading)->reporter, (tdx_diagnostic){.status = TDX_BAD_TABLES}, __VA_ARGS__), false)
+
+static void report_unreadable(loader *loading) {
+    char room[128];
+    tdx_reportf(&loading->reporter, (tdx_diagnostic){.status = TDX_IO_ERROR},
+                "cannot read the table file: %s", strerror_r(errno, room, sizeof room));
+}
+
+/* False at the end of the input, and after reporting that it cannot be read. */
+static bool take(loader *loading, void *into, size_t wanted) {
+    if (loading->bytes) {
+        if (wanted > loading->size - loading->taken)
+            return false;
+        memcpy(into, loading->bytes + loading->taken, wanted);
+        loading->taken += wanted;
+        return true;
+    }
+    for (size_t have = 0; have < wanted;) {
+        ssize_t count = read(loading->descriptor, (char *)into + have, wanted - have);
+        if (count < 0 && errno == EINTR)
+            continue;
+        if (count < 0)
+            report_unreadable(loading);
+        if (count <= 0)
+            return false;
+        have += (size_t)count;
+    }
+    return true;
+}
+
+static bool take_header(loader *loading, tdx_image_header *header) {
+    if (!take(loading, header, sizeof *header) ||
+        memcmp(header->magic, TDX_IMAGE_MAGIC, sizeof header->magic) != 0)
+        return !loading->reporter.errors &&
+               DAMAGED(loading, "this is not a table file; 'tdx compile' makes one from a schema");
+    if (le32toh(header->format) != TDX_IMAGE_FORMAT)
+        return DAMAGED(loading, "the table file has format %u, and this release of tdx reads format %d",
+                       le32toh(header->format), TDX_IMAGE_FORMAT);
+    uint64_t block_size = le64toh(header->block_size);
+    if (block_size > TDX_MIN(UINT32_MAX, SIZE_MAX / 2) ||
+        (loading->size != UNKNOWN_SIZE && block_size != loading->size - sizeof *header))
+        return DAMAGED(loading, "the table file is cut or damaged: its size is not the one in its header");
+    return true;
+}
+
+static bool take_block(loader *loading, const tdx_image_header *header, void *block, size_t size) {
+    char beyond;
+    if (!take(loading, block, size) || (loading->size == UNKNOWN_SIZE && take(loading, &beyond, 1)))
+        return !loading->reporter.errors &&
+               DAMAGED(loading, "the table file is cut or damaged: its size is not the one in its header");
+    return tdx_image_checksum(header, block, size) == le64toh(header->checksum) ||
+           DAMAGED(loading, "the table file is damaged: its checksum is wrong");
+}
+
+static tdx_tables *compile_again(loader *loading, const tdx_image_header *header, const char *block,
+                                 size_t size) {
+    uint64_t offset = le64toh(header->recipe_offset), length = le64toh(header->recipe_size);
+    bool fits = offset <= size && length <= size - offset;
+    tdx_text recipe = fits ? (tdx_text){block + offset, (size_t)length} : TDX_TEXT("");
+    tdx_tables *tables;
+    if (tdx_recompile(recipe, loading->allocator, &loading->reporter, &tables) == TDX_OK)
+        tdx_reportf(&loading->reporter, (tdx_diagnostic){.status = TDX_OK},
+                    "the table file is from another build of tdx, so its sources were compiled again; write "
+                    "it anew to load faster");
+    return tables;
+}
+
+static tdx_status load(loader *loading, tdx_tables **tables) {
+    tdx_image_header header;
+    if (!take_header(loading, &header))
+        return loading->reporter.status;
+    size_t size = (size_t)le64toh(header.block_size);
+    void *block;
+    tdx_tables *loaded = tdx_tables_allocate(loading->allocator, size, &block);
+    if (!loaded) {
+        tdx_report(&loading->reporter, (tdx_diagnostic){.status = TDX_NO_MEMORY});
+        return TDX_NO_MEMORY;
+    }
+    if (take_block(loading, &header, block, size)) {
+        const char *unsound = NULL;
+        if (!tdx_image_is_native(&header))
+            *tables = compile_again(loading, &header, block, size);
+        else if ((unsound = tdx_tables_attach_checked(loaded, block, size)))
+            (void)DAMAGED(loading, "the table file is damaged: there is a fault in its %s", unsound);
+        else
+            *tables = tdx_tables_retain(loaded);
+    }
+    tdx_tables_release(loaded);
+    return *tables ? TDX_OK : tdx_graver(loading->reporter.status, TDX_IO_ERROR);
+}
+
+tdx_status tdx_tables_load(const void *bytes, size_t length, const tdx_allocator *allocator,
+                           tdx_diagnostic_handler handler, void *context, tdx_tables **tables) {
+    *tables = NULL;
+    if (!bytes && length)
+        return TDX_BAD_ARGUMENT;
+    loader loading = {.bytes = bytes ? bytes : "",
+                      .size = length,
+                      .allocator = allocator,
+                      .reporter = {.handler = handler, .context = context}};
+    return load(&loading, tables);
+}
+
+tdx_status tdx_tables_load_file(const char *path, const tdx_allocator *allocator,
+                                tdx_diagnostic_handler handler, void *context, tdx_tables **tables) {
+    *tables = NULL;
+    if (!path)
+        return TDX_BAD_ARGUMENT;
+    loader loading = {.descriptor = open(path, O_RDONLY | O_CLOEXEC),
+                      .size = UNKNOWN_SIZE,
+                      .allocator = allocator,
+                      .reporter = {.handler = handler, .context = context, .file = path}};
+    if (loading.descriptor < 0) {
+        report_unreadable(&loading);
+        return TDX_IO_ERROR;
+    }
+    struct stat file;
+    if (fstat(loading.descriptor, &file) == 0 && S_ISREG(file.st_mode))
+        loading.size = (uint64_t)file.st_size;
+    tdx_status status = load(&loading, tables);
+    close(loading.descriptor);
+    return status;
+}

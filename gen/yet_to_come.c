@@ -1,0 +1,69 @@
+/* Weak stand-ins that refuse by name what is not built yet. A real definition takes the place of each. */
+#include "gen/grammar/grammar.h"
+#include "gen/xpath/queries.h"
+#include "gen/xsd/loader.h"
+#include "tdx/generate.h"
+#include "tdx/query.h"
+
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#define WEAK __attribute__((weak))
+
+static _Noreturn void refuse(tdx_builder *builder, const char *what) {
+    tdx_reportf(builder->reporter, (tdx_diagnostic){.status = TDX_BAD_ARGUMENT}, "%s is not built yet", what);
+    tdx_raise(builder->heap, TDX_BAD_ARGUMENT);
+}
+
+WEAK const tdx_xsd_schema *tdx_load_schemas(tdx_compilation *compilation) {
+    refuse(compilation->builder, "the schema loader");
+}
+WEAK void tdx_compile_queries(tdx_compilation *compilation, tdx_buffer *explanation) {
+    refuse(compilation->builder, "the query compiler");
+}
+WEAK void tdx_build_grammar(tdx_builder *builder, const tdx_xsd_schema *schema) {
+    refuse(builder, "the grammar");
+}
+WEAK void tdx_write_productions(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
+    refuse(builder, "this output");
+}
+WEAK void tdx_write_automata(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
+    refuse(builder, "this output");
+}
+WEAK tdx_generator *tdx_generator_new(const tdx_allocator *allocator) {
+    return NULL;
+}
+WEAK void tdx_generator_free(tdx_generator *generator) {}
+WEAK tdx_status tdx_generator_set(tdx_generator *generator, tdx_generator_option option, uint64_t value) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_generator_set_root(tdx_generator *generator, const char *name) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_generate(tdx_generator *generator, tdx_compiler *compiler, tdx_writer writer,
+                             void *context) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_parser_on_match(tdx_parser *parser, tdx_match_handler handler, void *context) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_parser_set_match_form(tdx_parser *parser, tdx_match_form form) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_parser_set_match_order(tdx_parser *parser, tdx_match_order order) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK tdx_status tdx_parser_set_match_flag(tdx_parser *parser, tdx_match_flag flag, bool on) {
+    return TDX_BAD_ARGUMENT;
+}
+WEAK uint64_t tdx_parser_match_count(const tdx_parser *parser, size_t query) {
+    return 0;
+}
+WEAK void tdx_parser_clear_match_counts(tdx_parser *parser) {}
+WEAK const char *tdx_parser_unqueried_namespace(const tdx_parser *parser) {
+    return "";
+}
+WEAK size_t tdx_tables_query_count(const tdx_tables *tables) {
+    return 0;
+}
+WEAK bool tdx_tables_query_can_match(const tdx_tables *tables, size_t query) {
+    return true;
+}
