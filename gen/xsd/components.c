@@ -41,16 +41,15 @@ bool tdx_xsd_wildcard_allows(const tdx_xsd_wildcard *wildcard, tdx_text uri) {
     return listed != wildcard->negated;
 }
 
+static bool descends(const tdx_xsd_type *type, const tdx_xsd_type *base, unsigned blocked) {
+    while (type && type != base && !(type->derivation & blocked))
+        type = type->base;
+    return type == base;
+}
+
 bool tdx_xsd_derives(const tdx_xsd_type *type, const tdx_xsd_type *base, unsigned blocked) {
-    const tdx_xsd_type *step = type;
-    while (step && step != base && !(step->derivation & blocked))
-        step = step->base;
-    if (step == base)
-        return true;
-    if (blocked & TDX_XSD_RESTRICTION)
-        return false;
-    for (uint32_t i = 0; i < base->member_count; i++)
-        if (tdx_xsd_derives(type, base->members[i], blocked))
+    for (uint32_t i = 0; i < base->member_count && !(blocked & TDX_XSD_RESTRICTION); i++)
+        if (descends(type, base->members[i], blocked))
             return true;
-    return false;
+    return descends(type, base, blocked);
 }

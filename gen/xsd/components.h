@@ -127,8 +127,7 @@ typedef struct tdx_xsd_type {
     uint32_t use_count, member_count;
     const tdx_xsd_attribute_use *const *uses;   /* inherited ones included, prohibited ones left out */
     const tdx_xsd_wildcard *attribute_wildcard; /* or NULL */
-    const struct tdx_xsd_type *const
-        *members; /* of a union or its restriction, for cos-st-derived-ok.2.2.4 */
+    const struct tdx_xsd_type *const *members;  /* of a union, and theirs in turn */
     tdx_xsd_place place;
 } tdx_xsd_type;
 
