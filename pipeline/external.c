@@ -65,8 +65,10 @@ const char *tdx_resolve_uri(tdx_arena *arena, const char *base, tdx_text referen
         joint = kept == base_path && base_path > scheme_size(base) ? "/" : "";
     }
     char *uri = (char *)tdx_arena_printf(arena, "%.*s%s%s", (int)kept, base, joint, relative);
-    bool had_scheme = scheme_size(uri) > 0;
+    bool had_scheme = scheme_size(uri) > 0, had_path = uri[0] != '\0';
     remove_dot_segments(uri + path_start(uri));
+    if (had_path && !uri[0])
+        return "./"; /* a prefix to which a catalog may append */
     return !had_scheme && scheme_size(uri) ? tdx_arena_printf(arena, "./%s", uri) : uri;
 }
 
@@ -103,6 +105,10 @@ static const char *unescape(tdx_arena *arena, tdx_text escaped) {
 }
 
 const char *tdx_locate(tdx_arena *arena, const char *base, tdx_text reference) {
+    /* RFC 3986, section 5.2.2, lets a reference repeat the scheme of its base and still be relative. */
+    size_t skipped = strlen("file:");
+    if (tdx_text_starts(reference, "file:") && !tdx_text_starts(reference, "file:/"))
+        reference = (tdx_text){reference.data + skipped, reference.length - skipped};
     const char *uri = tdx_resolve_uri(arena, base ? tdx_uri_of_path(arena, base) : "", reference);
     size_t scheme = scheme_size(uri), start = path_start(uri);
     tdx_text authority = {uri + scheme, start - scheme};

@@ -1,0 +1,49 @@
+/* Collecting the input stage's output, and iconv's to compare it with. */
+#include "tests/support/decoding.h"
+
+#include <iconv.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef struct {
+    FILE *stream;
+    size_t room;
+} collector;
+
+static bool collect(void *context, const char *bytes, size_t length) {
+    collector *c = context;
+    c->room -= fwrite(bytes, 1, TDX_MIN(length, c->room), c->stream);
+    return c->room > 0;
+}
+
+tdx_text decode_in_chunks(tdx_input *input, const char *encoding, tdx_text bytes, size_t chunk, size_t most) {
+    char *text;
+    size_t size;
+    collector c = {open_memstream(&text, &size), most};
+    const char *fault = NULL;
+    tdx_input_reset(input, encoding);
+    for (size_t done = 0; chunk && done < bytes.length && !fault; done += chunk) {
+        size_t length = TDX_MIN(chunk, bytes.length - done);
+        char *copy = memcpy(malloc(length), bytes.data + done, length);
+        fault = tdx_input_feed(input, copy, length, false, collect, &c);
+        free(copy);
+    }
+    if (!fault)
+        fault = tdx_input_feed(input, bytes.data, chunk ? 0 : bytes.length, true, collect, &c);
+    if (fault)
+        fprintf(c.stream, "!%s", fault);
+    fclose(c.stream);
+    return (tdx_text){text, size};
+}
+
+tdx_text convert_with_iconv(const char *from, const char *to, tdx_text bytes) {
+    size_t room = 4 * bytes.length + 16;
+    char *text = calloc(room + 1, 1), *end = text, *at = (char *)bytes.data;
+    iconv_t converter = iconv_open(to, from);
+    if (converter == (iconv_t)-1)
+        abort();
+    iconv(converter, &at, &bytes.length, &end, &room);
+    iconv(converter, NULL, NULL, &end, &room);
+    iconv_close(converter);
+    return (tdx_text){text, (size_t)(end - text)};
+}
