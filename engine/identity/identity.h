@@ -61,6 +61,12 @@ void tdx_identity_end(tdx_identity *identity, const tdx_field_value *value);
 /* Whether an element that has constraints is open. */
 bool tdx_identity_is_active(const tdx_identity *identity);
 
+/* Split parsing, as tdx_listener_splitting describes it. A worker keeps its chunk's keys and references,
+ * which are not accepted if one of them is a duplicate. */
+void tdx_identity_fork(tdx_identity *worker, const tdx_identity *from);
+bool tdx_identity_accepts(const tdx_identity *identity, const tdx_identity *worker);
+void tdx_identity_join(tdx_identity *identity, const tdx_identity *worker, tdx_position start);
+
 /* For checking the grammar part: scopes are below this. */
 uint32_t tdx_identity_scope_count(const tdx_tables *tables);
 

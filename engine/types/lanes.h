@@ -79,4 +79,14 @@ TDX_INLINE bool tdx_padded_equal(const char *a, const char *b, size_t length) {
     }
 }
 
+/* Both the text and the place that it goes to are padded. */
+TDX_INLINE void tdx_padded_copy(char *to, tdx_text text) {
+    if (text.length <= 32)
+        memcpy(to, text.data, 32);
+    else if (text.length <= TDX_PADDING)
+        memcpy(to, text.data, TDX_PADDING);
+    else
+        memcpy(to, text.data, text.length);
+}
+
 #endif

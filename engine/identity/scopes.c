@@ -1,0 +1,113 @@
+/* Instances of constraints: their tables, the references that are settled when they end, and the tables that
+ * they hand to their ancestors (XSD 1.0 part 1, section 3.11.5). */
+#include "base/map.h"
+#include "engine/identity/state.h"
+
+enum { INSTANCE_SIZE = sizeof(tdx_key_instance) + sizeof(tdx_key_store) };
+
+tdx_key tdx_make_key(const tdx_identity *identity, tdx_text bytes) {
+    if (bytes.length > UINT32_MAX)
+        tdx_raise(identity->heap, TDX_NO_MEMORY);
+    return (tdx_key){bytes, (uint32_t)tdx_hash(bytes, identity->seed)};
+}
+
+void tdx_hold(tdx_identity *identity, size_t size, tdx_position position) {
+    const tdx_environment *environment = identity->environment;
+    identity->held += size;
+    identity->most_held = TDX_MAX(identity->most_held, identity->held);
+    if (TDX_LIKELY(identity->held <= environment->limits->of[TDX_LIMIT_BUFFER]))
+        return;
+    tdx_reportf(environment->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED, .position = position},
+                "while keeping keys and IDs, " TDX_LIMIT_FORMAT,
+                TDX_LIMIT_ARGUMENTS(environment->limits, TDX_LIMIT_BUFFER));
+    tdx_raise(identity->heap, TDX_LIMIT_REACHED);
+}
+
+void tdx_reset_store(tdx_key_store *store) {
+    tdx_key_table_reset(&store->keys);
+    store->references.length = 0;
+}
+
+void tdx_open_instance(tdx_identity *identity, tdx_scope_member member, size_t depth) {
+    const tdx_key_constraint *constraint = &identity->table.constraints[member.constraint];
+    tdx_constraint_state *state = &identity->constraints[member.constraint];
+    uint32_t index = (uint32_t)identity->instances.count;
+    tdx_hold(identity, INSTANCE_SIZE, (tdx_position){0});
+    if (identity->stores.count == index)
+        TDX_PUSH(identity->heap, identity->stores, (tdx_key_store){0});
+    tdx_key_instance instance = {.depth = depth,
+                                 .constraint = member.constraint,
+                                 .outer = state->innermost,
+                                 .refer = TDX_MIN(identity->constraints[constraint->refer].innermost, index),
+                                 .selects = member.selects};
+    TDX_PUSH(identity->heap, identity->instances, instance);
+    state->innermost = index;
+    if (constraint->category == TDX_CATEGORY_KEYREF)
+        identity->constraints[constraint->refer].referrers++;
+}
+
+static void settle_references(tdx_identity *identity, size_t index) {
+    const tdx_key_instance *instance = &identity->instances.items[index];
+    const tdx_key_store *stores = identity->stores.items;
+    const tdx_reference *reference;
+    for (size_t at = 0; (reference = tdx_reference_next(&stores[index].references, &at));) {
+        const tdx_key_entry *entry =
+            tdx_key_table_find(&stores[instance->refer].keys, tdx_reference_key(reference));
+        if (!entry || entry->is_conflict)
+            tdx_complain_of_reference(identity, instance->constraint, reference, entry);
+    }
+}
+
+/* What an entry means to the scope at `depth`, weakest first. A conflict further down is no entry at all. */
+typedef enum standing { VOID_ENTRY, INHERITED, CONFLICT, OWN } standing;
+
+static standing standing_of(const tdx_key_entry *entry, size_t depth) {
+    if (entry->depth == depth)
+        return entry->is_conflict ? CONFLICT : OWN;
+    return entry->is_conflict ? VOID_ENTRY : INHERITED;
+}
+
+/* The smaller table goes into the larger, so that deep nesting copies each key a few times at most. */
+static void hand_up(tdx_identity *identity, tdx_key_table *inner, tdx_key_table *outer, size_t depth) {
+    if (inner->count > outer->count) {
+        tdx_key_table larger = *inner;
+        *inner = *outer;
+        *outer = larger;
+    }
+    const tdx_key_entry *entry;
+    for (size_t at = 0; (entry = tdx_key_table_next(inner, &at));) {
+        bool added;
+        tdx_key_entry *kept = tdx_key_table_insert(identity->heap, outer, tdx_entry_key(entry), &added);
+        standing coming = standing_of(entry, depth), present = added ? VOID_ENTRY : standing_of(kept, depth);
+        if (added)
+            identity->held += tdx_key_entry_size(entry->length);
+        if (added || coming > present) {
+            memcpy(kept, entry, offsetof(tdx_key_entry, bytes));
+        } else if (coming == INHERITED && present == INHERITED) {
+            kept->depth = depth & INT32_MAX;
+            kept->is_conflict = true;
+        }
+    }
+}
+
+void tdx_close_instances(tdx_identity *identity, size_t first) {
+    for (size_t i = first; i < identity->instances.count; i++)
+        settle_references(identity, i);
+    for (; identity->instances.count > first; identity->instances.count--) {
+        const tdx_key_instance *instance = &TDX_LAST(identity->instances);
+        const tdx_key_constraint *constraint = &identity->table.constraints[instance->constraint];
+        tdx_constraint_state *state = &identity->constraints[instance->constraint];
+        tdx_key_store *store = &identity->stores.items[identity->instances.count - 1];
+        if (constraint->category == TDX_CATEGORY_KEYREF) {
+            identity->constraints[constraint->refer].referrers--;
+        } else if (state->referrers && instance->outer != TDX_NONE && store->keys.count) {
+            if (instance->outer < identity->forked_instances)
+                tdx_raise(identity->heap, TDX_STOPPED);
+            hand_up(identity, &store->keys, &identity->stores.items[instance->outer].keys,
+                    identity->instances.items[instance->outer].depth);
+        }
+        state->innermost = instance->outer;
+        identity->held -= INSTANCE_SIZE + store->keys.entries.length + store->references.length;
+        tdx_reset_store(store);
+    }
+}

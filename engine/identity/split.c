@@ -1,0 +1,103 @@
+/* Split parsing: a worker starts with the open scopes but empty tables, which are later merged in order. */
+#include "engine/identity/state.h"
+
+void tdx_identity_fork(tdx_identity *worker, const tdx_identity *from) {
+    tdx_identity_begin(worker);
+    for (size_t i = 0; i < from->frames.count; i++)
+        TDX_PUSH(worker->heap, worker->frames, from->frames.items[i]);
+    for (size_t i = 0; i < from->instances.count; i++) {
+        const tdx_key_instance *instance = &from->instances.items[i];
+        tdx_open_instance(worker, (tdx_scope_member){instance->constraint, instance->selects},
+                          instance->depth);
+    }
+    for (size_t i = 0; i < from->targets.count; i++) {
+        tdx_open_target(worker, from->targets.items[i]);
+        TDX_LAST(worker->targets).is_spoilt = false;
+    }
+    worker->forked_instances = (uint32_t)from->instances.count;
+    worker->forked_targets = (uint32_t)from->targets.count;
+}
+
+static bool has_same_context(const tdx_identity *a, const tdx_identity *b) {
+    if (a->frames.count != b->frames.count || a->instances.count != b->instances.count ||
+        a->seekers.count != b->seekers.count)
+        return false;
+    for (size_t i = 0; i < a->frames.count; i++) {
+        const tdx_key_frame *left = &a->frames.items[i], *right = &b->frames.items[i];
+        if (left->depth != right->depth || left->name != right->name)
+            return false;
+    }
+    for (size_t i = 0; i < a->instances.count; i++) {
+        const tdx_key_instance *left = &a->instances.items[i], *right = &b->instances.items[i];
+        if (left->depth != right->depth || left->constraint != right->constraint ||
+            left->selects != right->selects)
+            return false;
+    }
+    for (size_t i = 0; i < a->seekers.count; i++) {
+        const tdx_key_target *left = &a->targets.items[a->seekers.items[i]];
+        const tdx_key_target *right = &b->targets.items[b->seekers.items[i]];
+        if (left->depth != right->depth || left->constraint != right->constraint)
+            return false;
+    }
+    return true;
+}
+
+static bool are_disjoint(const tdx_key_table *table, const tdx_key_table *chunk) {
+    const tdx_key_entry *entry;
+    for (size_t at = 0; (entry = tdx_key_table_next(chunk, &at));)
+        if (tdx_key_table_find(table, tdx_entry_key(entry)))
+            return false;
+    return true;
+}
+
+/* Near the limit a chunk is read again in order, so that the limit is met at the same place in every mode. */
+bool tdx_identity_accepts(const tdx_identity *identity, const tdx_identity *worker) {
+    if (!has_same_context(identity, worker) ||
+        identity->held + worker->most_held > identity->environment->limits->of[TDX_LIMIT_BUFFER])
+        return false;
+    for (size_t i = 0; i < worker->instances.count; i++)
+        if (!are_disjoint(&identity->stores.items[i].keys, &worker->stores.items[i].keys))
+            return false;
+    return are_disjoint(&identity->ids.keys, &worker->ids.keys);
+}
+
+static void join_references(tdx_identity *identity, tdx_buffer *references, const tdx_buffer *chunk,
+                            const tdx_key_table *keys, size_t depth, tdx_position start) {
+    const tdx_reference *reference;
+    for (size_t at = 0; (reference = tdx_reference_next(chunk, &at));) {
+        tdx_key key = tdx_reference_key(reference);
+        if (tdx_is_own_entry(tdx_key_table_find(keys, key), depth))
+            continue;
+        tdx_text note = {reference->bytes + reference->length, reference->note_length};
+        tdx_reference_add(identity->heap, references, key, note,
+                          tdx_position_after(start, reference->position));
+        identity->held += tdx_reference_size(key.bytes.length + note.length);
+    }
+}
+
+static void join_keys(tdx_identity *identity, tdx_key_table *table, const tdx_key_table *chunk,
+                      tdx_position start) {
+    const tdx_key_entry *entry;
+    for (size_t at = 0; (entry = tdx_key_table_next(chunk, &at));) {
+        bool added;
+        tdx_claim_entry(tdx_key_table_insert(identity->heap, table, tdx_entry_key(entry), &added),
+                        entry->depth,
+                        tdx_position_after(start, (tdx_position){0, entry->line, entry->column}));
+    }
+    identity->held += chunk->entries.length;
+}
+
+/* References go first, so that those are kept that would have been kept in order. */
+void tdx_identity_join(tdx_identity *identity, const tdx_identity *worker, tdx_position start) {
+    tdx_key_store *stores = identity->stores.items;
+    for (size_t i = 0; i < worker->instances.count; i++) {
+        const tdx_key_instance *instance = &identity->instances.items[i];
+        join_references(identity, &stores[i].references, &worker->stores.items[i].references,
+                        &stores[instance->refer].keys, instance->depth, start);
+    }
+    for (size_t i = 0; i < worker->instances.count; i++)
+        join_keys(identity, &stores[i].keys, &worker->stores.items[i].keys, start);
+    join_references(identity, &identity->ids.references, &worker->ids.references, &identity->ids.keys, 0,
+                    start);
+    join_keys(identity, &identity->ids.keys, &worker->ids.keys, start);
+}
