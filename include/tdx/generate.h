@@ -1,4 +1,5 @@
-/* The generator: writes random documents that are valid for a compiler's schemas, in bounded memory.
+/* The generator: writes random documents that are valid for a compiler's schemas.
+ * It streams: only IDs and keys take memory that grows with the document.
  * The same schemas and options give the same bytes. A generator belongs to one thread at a time. */
 #ifndef TDX_GENERATE_H
 #define TDX_GENERATE_H

@@ -1,0 +1,420 @@
+/* Scopes, targets and fields (XSD 1.0 part 1, section 3.11.4), from the side of the document's author. */
+#include "gen/generate/keys.h"
+
+#include "gen/generate/tuples.h"
+
+enum { ATTEMPTS = 24 };
+
+/* One constraint, in force below an open element. */
+typedef struct scope {
+    const tdx_xsd_identity *identity;
+    tdx_tuples own, *tuples; /* a keyref's are those of its key */
+    size_t depth, options;
+    struct scope *outer; /* of the same constraint; or the next spare one */
+    bool only_collects;  /* it gathers, for a keyref, the tuples of a key that is declared further down */
+    bool is_saved;
+} scope;
+
+/* An open element that a selector has chosen. */
+typedef struct target {
+    scope *scope;
+    size_t depth, first_field;
+    uint64_t choice; /* of the tuple that a reference copies */
+} target;
+
+typedef struct field {
+    bool is_filled;
+    uint64_t hash;
+    tdx_buffer text;
+} field;
+
+typedef struct match {
+    target *target;
+    size_t field;
+} match;
+
+typedef struct level {
+    const tdx_plan_element *element;
+    size_t options;
+} level;
+
+typedef struct selection {
+    const tdx_xsd_identity **identities; /* those whose selector can end on the element */
+    size_t count;
+} selection;
+
+typedef struct nesting {
+    TDX_VECTOR(level) levels;
+    TDX_VECTOR(scope *) scopes;
+    TDX_VECTOR(target) targets;
+} nesting;
+
+struct tdx_keys {
+    tdx_heap *heap;
+    tdx_values *values;
+    const tdx_xsd_schema *schema;
+    nesting open, saved;
+    scope **innermost, *spare; /* the first is by the index of a constraint */
+    selection *selections;     /* by the number of an element */
+    TDX_VECTOR(field) fields;  /* those past `field_count` keep their buffers */
+    size_t field_count;
+    TDX_VECTOR(size_t) fills;
+    TDX_VECTOR(match) matches;
+    tdx_tuples ids;
+    tdx_tuple_log changes;
+    tdx_buffer spelling, value;
+    uint64_t serial;
+    const tdx_xsd_identity *obstacle;
+};
+
+tdx_keys *tdx_keys_new(const tdx_plan *plan) {
+    tdx_heap *heap = plan->values->drafter.heap;
+    tdx_keys *keys = TDX_NEW(heap, tdx_keys, 1);
+    keys->heap = heap;
+    keys->values = plan->values;
+    keys->schema = plan->schema;
+    keys->innermost = TDX_NEW(heap, scope *, plan->schema->identities.count);
+    keys->selections = TDX_NEW(heap, selection, plan->element_count);
+    return keys;
+}
+
+static bool passes(const tdx_xsd_step *step, const tdx_xsd_name *name) {
+    return step->test == TDX_XSD_TEST_ANY ||
+           ((step->test == TDX_XSD_TEST_NAMESPACE || tdx_text_equal(step->name.local, name->local)) &&
+            tdx_text_equal(step->name.uri, name->uri));
+}
+
+/* Whether a path leads from the element at a depth to the innermost one, or to its attribute. */
+static bool leads_here(const tdx_keys *keys, const tdx_xsd_path *path, size_t depth,
+                       const tdx_xsd_name *attribute) {
+    size_t steps = path->step_count, here = keys->open.levels.count;
+    if (path->attribute != (attribute != NULL) || (attribute && !passes(&path->steps[--steps], attribute)) ||
+        (path->descendants ? here - depth < steps : here - depth != steps))
+        return false;
+    for (size_t i = 0; i < steps; i++)
+        if (!passes(&path->steps[i], &keys->open.levels.items[here - steps + i].element->name))
+            return false;
+    return true;
+}
+
+static bool selects(const tdx_keys *keys, const tdx_xsd_xpath *xpath, size_t depth,
+                    const tdx_xsd_name *attribute) {
+    for (uint32_t i = 0; i < xpath->path_count; i++)
+        if (leads_here(keys, &xpath->paths[i], depth, attribute))
+            return true;
+    return false;
+}
+
+static const selection *selection_of(tdx_keys *keys, const tdx_plan_element *element) {
+    selection *found = &keys->selections[element->number];
+    if (found->identities)
+        return found;
+    TDX_VECTOR(const tdx_xsd_identity *) identities = {0};
+    TDX_RESERVE(keys->heap, identities, 1);
+    for (size_t i = 0; i < keys->schema->identities.count; i++) {
+        const tdx_xsd_identity *identity = keys->schema->identities.items[i];
+        bool can_end_here = false;
+        for (const tdx_xsd_path *path = identity->selector.paths;
+             path < identity->selector.paths + identity->selector.path_count; path++)
+            can_end_here |= !path->step_count || passes(&path->steps[path->step_count - 1], &element->name);
+        if (can_end_here)
+            TDX_PUSH(keys->heap, identities, identity);
+    }
+    *found = (selection){identities.items, identities.count};
+    return found;
+}
+
+static scope *open_scope(tdx_keys *keys, const tdx_xsd_identity *identity, bool only_collects) {
+    scope *opened = keys->spare ? keys->spare : TDX_NEW(keys->heap, scope, 1),
+          *outer = keys->innermost[identity->index];
+    keys->spare = opened->outer;
+    opened->identity = identity;
+    opened->tuples = outer && outer->only_collects && !only_collects ? outer->tuples : &opened->own;
+    opened->depth = keys->open.levels.count;
+    opened->options = TDX_LAST(keys->open.levels).options;
+    opened->outer = outer;
+    opened->only_collects = only_collects;
+    keys->innermost[identity->index] = opened;
+    TDX_PUSH(keys->heap, keys->open.scopes, opened);
+    return opened;
+}
+
+static void open_scopes(tdx_keys *keys, const tdx_xsd_element *declaration) {
+    for (uint32_t i = 0; i < declaration->identity_count; i++)
+        if (declaration->identities[i]->category != TDX_XSD_KEYREF)
+            open_scope(keys, declaration->identities[i], false);
+    for (uint32_t i = 0; i < declaration->identity_count; i++) {
+        const tdx_xsd_identity *identity = declaration->identities[i];
+        if (identity->category != TDX_XSD_KEYREF)
+            continue;
+        const scope *key = keys->innermost[identity->refer->index];
+        if (!key || key->depth != keys->open.levels.count)
+            key = open_scope(keys, identity->refer, true);
+        open_scope(keys, identity, false)->tuples = key->tuples;
+    }
+}
+
+static void open_target(tdx_keys *keys, scope *within) {
+    target opened = {within, keys->open.levels.count, keys->field_count, tdx_random(&keys->values->drafter)};
+    TDX_PUSH(keys->heap, keys->open.targets, opened);
+    for (uint32_t i = 0; i < within->identity->field_count; i++) {
+        if (keys->field_count == keys->fields.count)
+            TDX_PUSH(keys->heap, keys->fields, (field){0});
+        keys->fields.items[keys->field_count++].is_filled = false;
+    }
+}
+
+void tdx_keys_open(tdx_keys *keys, const tdx_plan_element *element, size_t options) {
+    if (!keys->open.levels.count)
+        tdx_tuples_reset(keys->heap, &keys->ids);
+    TDX_PUSH(keys->heap, keys->open.levels, (level){element, options});
+    if (element->declaration)
+        open_scopes(keys, element->declaration);
+    if (!keys->open.scopes.count)
+        return;
+    const selection *possible = selection_of(keys, element);
+    for (size_t i = 0; i < possible->count; i++)
+        for (scope *within = keys->innermost[possible->identities[i]->index]; within; within = within->outer)
+            if (!within->only_collects && selects(keys, &within->identity->selector, within->depth, NULL))
+                open_target(keys, within);
+}
+
+static size_t count_filled(const tdx_keys *keys, const target *chosen) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < chosen->scope->identity->field_count; i++)
+        count += keys->fields.items[chosen->first_field + i].is_filled;
+    return count;
+}
+
+static bool refuse(tdx_keys *keys, const tdx_xsd_identity *identity) {
+    keys->obstacle = identity;
+    return false;
+}
+
+bool tdx_keys_close(tdx_keys *keys) {
+    nesting *open = &keys->open;
+    size_t depth = open->levels.count--;
+    bool holds = depth > 1 || !keys->ids.has_debt || refuse(keys, NULL);
+    for (; open->targets.count && TDX_LAST(open->targets).depth == depth; open->targets.count--) {
+        const target *closed = &TDX_LAST(open->targets);
+        const tdx_xsd_identity *identity = closed->scope->identity;
+        if (identity->category == TDX_XSD_KEY && count_filled(keys, closed) < identity->field_count)
+            holds = refuse(keys, identity);
+        keys->field_count = closed->first_field;
+    }
+    for (; open->scopes.count && TDX_LAST(open->scopes)->depth == depth; open->scopes.count--) {
+        scope *closed = TDX_LAST(open->scopes);
+        if (closed->own.has_debt)
+            holds = refuse(keys, closed->identity);
+        keys->innermost[closed->identity->index] = closed->outer;
+        if (!closed->is_saved) {
+            tdx_tuples_reset(keys->heap, &closed->own);
+            closed->outer = keys->spare;
+            keys->spare = closed;
+        }
+    }
+    return holds;
+}
+
+bool tdx_keys_is_field(tdx_keys *keys, const tdx_xsd_name *name) {
+    keys->matches.count = 0;
+    for (size_t i = 0; i < keys->open.targets.count; i++) {
+        target *chosen = &keys->open.targets.items[i];
+        const tdx_xsd_identity *identity = chosen->scope->identity;
+        for (size_t f = 0; f < identity->field_count; f++)
+            if (selects(keys, &identity->fields[f], chosen->depth, name))
+                TDX_PUSH(keys->heap, keys->matches, (match){chosen, f});
+    }
+    return keys->matches.count;
+}
+
+bool tdx_keys_need(tdx_keys *keys, const tdx_plan_attribute *attribute) {
+    const tdx_simple_type *type = attribute->slot.recipe->type;
+    if (tdx_simple_type_is_id(type) ? keys->ids.has_debt
+                                    : attribute->has_default && type->flags & TDX_DATATYPE_HAS_IDS)
+        return true;
+    tdx_keys_is_field(keys, &attribute->name);
+    for (size_t i = 0; i < keys->matches.count; i++) {
+        const scope *within = keys->matches.items[i].target->scope;
+        /* A default would fill the field with a value that nobody chose. */
+        if (attribute->has_default || within->identity->category == TDX_XSD_KEY ||
+            (within->identity->category == TDX_XSD_UNIQUE && within->tuples->has_debt))
+            return true;
+    }
+    return false;
+}
+
+static bool note_id(tdx_keys *keys, const tdx_datatype *type, tdx_text text) {
+    if (type->builtin != TDX_XS_ID && type->builtin != TDX_XS_IDREF)
+        return true;
+    text = tdx_text_trim(text);
+    keys->spelling.length = 0;
+    tdx_buffer_add(keys->heap, &keys->spelling, text);
+    tdx_buffer_put(keys->heap, &keys->spelling, '\0');
+    tdx_tuple tuple = {tdx_hash(text, 0), tdx_buffer_text(&keys->spelling)};
+    return (type->builtin == TDX_XS_ID
+                ? tdx_tuples_add(keys->heap, &keys->ids, tuple, &keys->changes)
+                : tdx_tuples_refer(keys->heap, &keys->ids, tuple, !TDX_LAST(keys->open.levels).options,
+                                   &keys->changes)) ||
+           refuse(keys, NULL);
+}
+
+static bool note_ids(tdx_keys *keys, const tdx_datatype *type, tdx_text text) {
+    tdx_checker *checker = keys->values->checker;
+    type = tdx_datatype_member(checker, type, text);
+    if (type->variety != TDX_VARIETY_LIST)
+        return note_id(keys, type, text);
+    for (tdx_text item; tdx_list_next(&text, &item);)
+        if (!note_id(keys, tdx_datatype_member(checker, tdx_datatype_item(checker, type), item), item))
+            return false;
+    return true;
+}
+
+static bool note_tuple(tdx_keys *keys, const target *chosen) {
+    const scope *within = chosen->scope;
+    tdx_tuple tuple = {0};
+    keys->spelling.length = 0;
+    for (uint32_t i = 0; i < within->identity->field_count; i++) {
+        const field *part = &keys->fields.items[chosen->first_field + i];
+        tuple.hash = tdx_hash(TDX_KEY(part->hash), tuple.hash);
+        tdx_buffer_add(keys->heap, &keys->spelling, tdx_buffer_text(&part->text));
+        tdx_buffer_put(keys->heap, &keys->spelling, '\0');
+    }
+    tuple.spelling = tdx_buffer_text(&keys->spelling);
+    if (within->identity->category != TDX_XSD_KEYREF)
+        return tdx_tuples_add(keys->heap, within->tuples, tuple, &keys->changes);
+    return tdx_tuples_refer(keys->heap, within->tuples, tuple,
+                            TDX_LAST(keys->open.levels).options == within->options, &keys->changes);
+}
+
+static bool note_value(tdx_keys *keys, const tdx_simple_type *simple, tdx_text value) {
+    tdx_checker *checker = keys->values->checker;
+    const tdx_datatype *type = &checker->datatypes[simple->datatype];
+    if (simple->flags & TDX_DATATYPE_HAS_IDS && !note_ids(keys, type, value))
+        return false;
+    uint64_t hash = keys->matches.count ? tdx_hash(tdx_datatype_key(checker, type, value), 0) : 0;
+    for (size_t i = 0; i < keys->matches.count; i++) {
+        const target *chosen = keys->matches.items[i].target;
+        const tdx_xsd_identity *identity = chosen->scope->identity;
+        size_t at = chosen->first_field + keys->matches.items[i].field;
+        field *filled = &keys->fields.items[at];
+        /* An empty element would take its default, and a key may not be nillable. */
+        const tdx_xsd_element *declaration = TDX_LAST(keys->open.levels).element->declaration;
+        bool is_nillable_key =
+            identity->category == TDX_XSD_KEY && declaration && declaration->nillable &&
+            selects(keys, &identity->fields[keys->matches.items[i].field], chosen->depth, NULL);
+        if (filled->is_filled || !value.length || is_nillable_key)
+            return refuse(keys, identity);
+        TDX_PUSH(keys->heap, keys->fills, at);
+        filled->is_filled = true;
+        filled->hash = hash;
+        filled->text.length = 0;
+        tdx_buffer_add(keys->heap, &filled->text, value);
+        if (count_filled(keys, chosen) == identity->field_count && !note_tuple(keys, chosen))
+            return refuse(keys, identity);
+    }
+    return true;
+}
+
+/* The text that would make a matched field refer to a tuple, or pay a debt; NULL if any will do. */
+static const char *suggest(tdx_keys *keys, unsigned attempt) {
+    for (size_t i = 0; i < keys->matches.count; i++) {
+        match matched = keys->matches.items[(i + attempt) % keys->matches.count];
+        const scope *within = matched.target->scope;
+        const char *spelling =
+            within->tuples->has_debt && attempt < 2 ? within->tuples->debt_spelling.data : NULL;
+        if (within->identity->category == TDX_XSD_KEYREF) {
+            if (attempt && !count_filled(keys, matched.target))
+                matched.target->choice = tdx_random(&keys->values->drafter);
+            spelling = tdx_tuples_pick(within->tuples, matched.target->choice);
+        }
+        for (size_t skipped = 0; spelling && skipped < matched.field; skipped++)
+            spelling += strlen(spelling) + 1;
+        if (spelling)
+            return spelling;
+    }
+    return NULL;
+}
+
+static tdx_text propose(tdx_keys *keys, const tdx_value_recipe *recipe, unsigned attempt) {
+    tdx_values *values = keys->values;
+    const char *suggested = suggest(keys, attempt);
+    if (!suggested && !attempt && tdx_simple_type_is_id(recipe->type) && keys->ids.has_debt)
+        suggested = keys->ids.debt_spelling.data;
+    if (suggested) {
+        keys->value.length = 0;
+        tdx_buffer_add(keys->heap, &keys->value, tdx_text_of(suggested));
+        if (tdx_value_is_valid(values, recipe->type, tdx_buffer_text(&keys->value)))
+            return tdx_buffer_text(&keys->value);
+    }
+    const char *reference = recipe->type->flags & TDX_DATATYPE_HAS_IDS
+                                ? tdx_tuples_pick(&keys->ids, tdx_random(&values->drafter))
+                                : NULL;
+    values->reference = tdx_text_of(reference ? reference : "");
+    return tdx_make_value(values, recipe, attempt / 2, ++keys->serial);
+}
+
+bool tdx_keys_fill(tdx_keys *keys, const tdx_xsd_name *name, const tdx_plan_slot *slot, tdx_text *value) {
+    bool is_field = tdx_keys_is_field(keys, name);
+    if (!slot->recipe) {
+        *value = slot->fixed;
+        return !is_field || refuse(keys, keys->matches.items[0].target->scope->identity);
+    }
+    if (!is_field && !(slot->recipe->type->flags & TDX_DATATYPE_HAS_IDS)) {
+        *value = slot->is_fixed ? slot->fixed : tdx_make_value(keys->values, slot->recipe, 0, 0);
+        return true;
+    }
+    tdx_keys_mark mark = tdx_keys_here(keys);
+    for (unsigned attempt = 0; attempt < (slot->is_fixed ? 1 : ATTEMPTS); attempt++) {
+        *value = slot->is_fixed ? slot->fixed : propose(keys, slot->recipe, attempt);
+        if (note_value(keys, slot->recipe->type, *value))
+            return true;
+        tdx_keys_undo(keys, mark);
+    }
+    return false;
+}
+
+tdx_keys_mark tdx_keys_here(const tdx_keys *keys) {
+    return (tdx_keys_mark){keys->changes.count, keys->fills.count};
+}
+
+void tdx_keys_undo(tdx_keys *keys, tdx_keys_mark mark) {
+    tdx_tuples_undo(&keys->changes, mark.changes);
+    while (keys->fills.count > mark.fills)
+        keys->fields.items[keys->fills.items[--keys->fills.count]].is_filled = false;
+}
+
+void tdx_keys_commit(tdx_keys *keys) {
+    keys->changes.count = keys->fills.count = 0;
+}
+
+void tdx_keys_save(tdx_keys *keys) {
+    nesting *open = &keys->open, *saved = &keys->saved;
+    saved->levels.count = saved->scopes.count = saved->targets.count = 0;
+    for (size_t i = 0; i < open->levels.count; i++)
+        TDX_PUSH(keys->heap, saved->levels, open->levels.items[i]);
+    for (size_t i = 0; i < open->targets.count; i++)
+        TDX_PUSH(keys->heap, saved->targets, open->targets.items[i]);
+    for (size_t i = 0; i < open->scopes.count; i++) {
+        open->scopes.items[i]->is_saved = true;
+        TDX_PUSH(keys->heap, saved->scopes, open->scopes.items[i]);
+    }
+}
+
+void tdx_keys_restore(tdx_keys *keys) {
+    nesting *open = &keys->open;
+    *open = keys->saved;
+    keys->saved = (nesting){0};
+    for (size_t i = 0; i < open->scopes.count; i++)
+        keys->innermost[open->scopes.items[i]->identity->index] = open->scopes.items[i];
+    /* These targets have been checked as they stand, so nothing more may fill their fields. */
+    if (open->targets.count)
+        keys->field_count =
+            TDX_LAST(open->targets).first_field + TDX_LAST(open->targets).scope->identity->field_count;
+    for (size_t i = 0; i < keys->field_count; i++)
+        keys->fields.items[i].is_filled = true;
+}
+
+const tdx_xsd_identity *tdx_keys_obstacle(const tdx_keys *keys) {
+    return keys->obstacle;
+}

@@ -1,0 +1,46 @@
+/* Keeps the document that is being written true to its IDs and identity constraints.
+ *
+ * It follows the open elements, and chooses the values of those attributes and texts that a constraint looks
+ * at. Where it answers false, the writer takes back what it wrote since some mark and tries something else.
+ */
+#ifndef TDX_GEN_GENERATE_KEYS_H
+#define TDX_GEN_GENERATE_KEYS_H
+
+#include "gen/generate/plan.h"
+
+typedef struct tdx_keys tdx_keys;
+
+typedef struct tdx_keys_mark {
+    size_t changes, fills;
+} tdx_keys_mark;
+
+tdx_keys *tdx_keys_new(const tdx_plan *plan);
+
+/* `options` counts the optional particles that the writer is in. A reference may come before its target
+ * only where its scope has no way around it. Each opening is closed, whatever happens between. */
+void tdx_keys_open(tdx_keys *keys, const tdx_plan_element *element, size_t options);
+bool tdx_keys_close(tdx_keys *keys);
+
+/* For an attribute of the innermost element, or with a name of NULL for the element itself. */
+bool tdx_keys_is_field(tdx_keys *keys, const tdx_xsd_name *name);
+
+/* Whether an optional attribute must be written after all. */
+bool tdx_keys_need(tdx_keys *keys, const tdx_plan_attribute *attribute);
+
+/* Gives a value that lasts until the next call. */
+bool tdx_keys_fill(tdx_keys *keys, const tdx_xsd_name *name, const tdx_plan_slot *slot, tdx_text *value);
+
+tdx_keys_mark tdx_keys_here(const tdx_keys *keys);
+void tdx_keys_undo(tdx_keys *keys, tdx_keys_mark mark);
+
+/* Nothing so far will be undone. */
+void tdx_keys_commit(tdx_keys *keys);
+
+/* Remembers the open elements, and after the root has closed opens them again for more children. */
+void tdx_keys_save(tdx_keys *keys);
+void tdx_keys_restore(tdx_keys *keys);
+
+/* The constraint that last made an answer false; NULL for that of IDs. */
+const tdx_xsd_identity *tdx_keys_obstacle(const tdx_keys *keys);
+
+#endif

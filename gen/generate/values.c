@@ -1,0 +1,239 @@
+/* Finding out which kinds of draft a simple type accepts, and making its values with them. */
+#include "gen/generate/values.h"
+
+#include "scan/name_table.h"
+
+/* Ways to draft a value. The pattern numbered n is the method PATTERN + n. */
+enum { PLAIN, NEAR_BOUND, PATTERN, MOST_METHODS = 16 };
+enum { TRIALS = 16, MOST_DARING = 12, TRIAL_BYTES = 1 << 18 };
+
+static bool find_prefix(const void *scope, tdx_text prefix, tdx_text *uri) {
+    const tdx_map *namespaces = scope;
+    for (size_t i = 0; prefix.length && i < namespaces->entries.count; i++) {
+        const tdx_prefixed *known = namespaces->entries.items[i].pointer;
+        if (known->is_declared && tdx_text_equal(known->prefix, prefix)) {
+            *uri = known->uri;
+            return true;
+        }
+    }
+    return false;
+}
+
+void tdx_values_init(tdx_values *values, tdx_builder *builder, tdx_type_set *types, uint64_t seed) {
+    *values = (tdx_values){.drafter = {.heap = builder->heap, .arena = &builder->arena, .seed = seed},
+                           .checker = tdx_type_set_checker(types),
+                           .regexes = tdx_regexes_new(builder, false)};
+    values->checker->prefixes = (tdx_prefixes){find_prefix, &values->namespaces};
+    values->checker->assumes_entities = false;
+    tdx_namespace_of(values, TDX_TEXT(TDX_XML_URI))->prefix = TDX_TEXT("xml");
+    tdx_namespace_of(values, TDX_TEXT(TDX_XSI_URI))->prefix = TDX_TEXT("xsi");
+}
+
+tdx_prefixed *tdx_namespace_of(tdx_values *values, tdx_text uri) {
+    tdx_map_entry *entry = tdx_map_insert(values->drafter.heap, &values->namespaces, uri, NULL);
+    if (!entry->pointer) {
+        tdx_prefixed *added = entry->pointer = TDX_ARENA_NEW(values->drafter.arena, tdx_prefixed, 1);
+        added->uri = entry->key;
+        added->prefix = tdx_text_of(
+            tdx_arena_printf(values->drafter.arena, "ns%zu", values->namespaces.entries.count - 2));
+    }
+    return entry->pointer;
+}
+
+tdx_text tdx_spell_name(tdx_values *values, tdx_xsd_name name) {
+    if (!name.uri.length)
+        return tdx_arena_copy(values->drafter.arena, name.local);
+    tdx_prefixed *prefixed = tdx_namespace_of(values, name.uri);
+    prefixed->is_declared = true;
+    return tdx_text_of(tdx_arena_printf(values->drafter.arena, "%.*s:%.*s", TDX_SHOW(prefixed->prefix),
+                                        TDX_SHOW(name.local)));
+}
+
+bool tdx_value_is_valid(tdx_values *values, const tdx_simple_type *type, tdx_text padded) {
+    return tdx_datatype_validate(values->checker, &values->checker->datatypes[type->datatype], padded);
+}
+
+static tdx_text spell_qname_value(tdx_values *values, tdx_xsd_name name) {
+    values->has_unqualified_names |= !name.uri.length;
+    return tdx_spell_name(values, name);
+}
+
+/* The key of a QName or NOTATION is its primitive, its local name, a space and its URI. */
+static tdx_text spell_literal(tdx_values *values, const tdx_simple_type *type, const tdx_literal *literal) {
+    tdx_text key = literal->key;
+    bool is_name = type->flags & TDX_DATATYPE_HAS_QNAMES && key.length &&
+                   (key.data[0] == TDX_XS_QNAME || key.data[0] == TDX_XS_NOTATION);
+    const char *space = is_name ? memchr(key.data, ' ', key.length) : NULL;
+    if (!space)
+        return literal->text;
+    return spell_qname_value(values, (tdx_xsd_name){tdx_text_between(space + 1, key.data + key.length),
+                                                    tdx_text_between(key.data + 1, space)});
+}
+
+tdx_text tdx_spell_fixed(tdx_values *values, const tdx_simple_type *type, const tdx_xsd_value *fixed) {
+    tdx_drafter *drafter = &values->drafter;
+    tdx_text text = fixed->literal, rest = text, item, uri;
+    const tdx_simple_type *atom = type && type->variety == TDX_VARIETY_LIST ? type->item : type;
+    if (atom && atom->flags & TDX_DATATYPE_HAS_QNAMES) {
+        drafter->text.length = 0;
+        while (tdx_list_next(&rest, &item)) {
+            if (drafter->text.length)
+                tdx_draft_put(drafter, ' ');
+            if (tdx_xsd_scope_find(fixed->scope, tdx_qname_prefix(item), &uri) &&
+                (atom->variety == TDX_VARIETY_ATOMIC || tdx_qname_prefix(item).length))
+                item = spell_qname_value(values, (tdx_xsd_name){uri, tdx_qname_local(item)});
+            tdx_buffer_add(drafter->heap, &drafter->text, item);
+        }
+        text = tdx_buffer_text(&drafter->text);
+    }
+    text = tdx_arena_copy(drafter->arena, text);
+    return !type || tdx_value_is_valid(values, type, text) ? text : (tdx_text){0};
+}
+
+static void draft(tdx_values *values, const tdx_value_recipe *recipe, unsigned method);
+
+static void draft_somehow(tdx_values *values, const tdx_value_recipe *recipe) {
+    unsigned methods = recipe->methods;
+    if (methods & (methods - 1))
+        for (uint64_t skipped = tdx_random_below(&values->drafter, (uint64_t)__builtin_popcount(methods));
+             skipped; skipped--)
+            methods &= methods - 1;
+    draft(values, recipe, (unsigned)__builtin_ctz(methods));
+}
+
+/* An item is checked by itself, since a long list would seldom be valid by luck. */
+static void draft_item(tdx_values *values, const tdx_value_recipe *item) {
+    tdx_drafter *drafter = &values->drafter;
+    size_t start = drafter->text.length;
+    draft_somehow(values, item);
+    tdx_text rest = {tdx_buffer_text(&drafter->text).data + start, drafter->text.length - start}, first;
+    bool is_valid = tdx_list_next(&rest, &first) && tdx_value_is_valid(values, item->type, first);
+    drafter->text.length = is_valid ? (size_t)(first.data + first.length - drafter->text.data) : start;
+    if (!is_valid)
+        tdx_buffer_add(drafter->heap, &drafter->text, item->sample);
+}
+
+static void draft_list(tdx_values *values, const tdx_value_recipe *recipe) {
+    tdx_drafter *drafter = &values->drafter;
+    tdx_count_range length = tdx_length_range(recipe->type);
+    uint64_t count =
+        recipe->type->flags & TDX_DATATYPE_HAS_IDS ? 1 : tdx_random_between(drafter, 1, 4 + drafter->daring);
+    count = recipe->part_count ? TDX_MIN(TDX_MAX(count, length.min), length.max) : 0;
+    for (uint64_t i = 0; i < count && drafter->text.length < TDX_LONGEST_DRAFT; i++) {
+        if (i)
+            tdx_draft_put(drafter, ' ');
+        draft_item(values, recipe->parts[0]);
+    }
+}
+
+static void draft(tdx_values *values, const tdx_value_recipe *recipe, unsigned method) {
+    tdx_drafter *drafter = &values->drafter;
+    const tdx_simple_type *type = recipe->type;
+    if (type->builtin == TDX_XS_IDREF && values->reference.length) {
+        tdx_buffer_add(drafter->heap, &drafter->text, values->reference);
+    } else if (recipe->enumeration) {
+        tdx_buffer_add(drafter->heap, &drafter->text,
+                       recipe->enumeration[tdx_random_below(drafter, type->facets.enumeration_count)]);
+    } else if (method >= PATTERN) {
+        bool counts_characters = type->variety == TDX_VARIETY_ATOMIC &&
+                                 (type->primitive == TDX_XS_STRING || type->primitive == TDX_XS_ANY_URI);
+        tdx_count_range length =
+            counts_characters ? tdx_length_range(type) : (tdx_count_range){0, UINT64_MAX};
+        length.min = TDX_MAX(length.min, !drafter->daring);
+        tdx_draft_match(drafter, recipe->patterns[method - PATTERN], length);
+    } else if (method == NEAR_BOUND) {
+        tdx_draft_near_bound(drafter, type);
+    } else if (type->variety == TDX_VARIETY_ATOMIC) {
+        tdx_draft_atom(drafter, type);
+    } else if (type->variety == TDX_VARIETY_LIST) {
+        draft_list(values, recipe);
+    } else if (recipe->part_count) {
+        draft_somehow(values, recipe->parts[tdx_random_below(drafter, recipe->part_count)]);
+    }
+}
+
+/* How many of some drafts are valid. The first that is becomes the sample. */
+static unsigned try_method(tdx_values *values, tdx_value_recipe *recipe, unsigned method, unsigned trials) {
+    tdx_drafter *drafter = &values->drafter;
+    unsigned valid = 0;
+    for (size_t i = 0, bytes = 0; i < trials && bytes < TRIAL_BYTES; i++, bytes += drafter->text.length) {
+        drafter->text.length = 0;
+        draft(values, recipe, method);
+        tdx_text text = tdx_buffer_text(&drafter->text);
+        if (!tdx_value_is_valid(values, recipe->type, text))
+            continue;
+        if (!recipe->sample.data)
+            recipe->sample = tdx_arena_copy(drafter->arena, text);
+        recipe->usual_size = recipe->usual_size ? (3 * recipe->usual_size + text.length) / 4 : text.length;
+        valid++;
+    }
+    return valid;
+}
+
+/* Plain drafts look the most real, so they are used alone if nearly all are valid. Otherwise the methods
+ * that do at least half as well as the best one are. */
+static void choose_methods(tdx_values *values, tdx_value_recipe *recipe) {
+    const tdx_facet_set *facets = &recipe->type->facets;
+    unsigned count =
+        recipe->enumeration ? 1 : (unsigned)TDX_MIN(PATTERN + facets->pattern_count, MOST_METHODS);
+    bool has_bounds = facets->present & ((1U << TDX_BOUND_COUNT) - 1);
+    for (unsigned daring = 0; daring <= MOST_DARING && !recipe->methods; daring++) {
+        unsigned valid[MOST_METHODS] = {0}, best = 0;
+        values->drafter.daring = recipe->daring = daring;
+        for (unsigned method = 0; method < count && valid[PLAIN] < TRIALS - 2; method++) {
+            if (method == NEAR_BOUND ? has_bounds : method == PLAIN || recipe->patterns[method - PATTERN])
+                valid[method] = try_method(values, recipe, method, TRIALS << TDX_MIN(daring, 5));
+            best = TDX_MAX(best, valid[method]);
+        }
+        for (unsigned method = 0; best && method < count; method++)
+            recipe->methods |= (unsigned)(2 * valid[method] >= best) << method;
+    }
+}
+
+static void add_part(tdx_values *values, tdx_value_recipe *recipe, const tdx_simple_type *type) {
+    const tdx_value_recipe *part = tdx_value_recipe_of(values, type);
+    if (part->sample.data)
+        recipe->parts[recipe->part_count++] = part;
+}
+
+const tdx_value_recipe *tdx_value_recipe_of(tdx_values *values, const tdx_simple_type *type) {
+    tdx_arena *arena = values->drafter.arena;
+    tdx_map_entry *entry = tdx_map_insert(arena->heap, &values->recipes, TDX_KEY(type), NULL);
+    if (entry->pointer)
+        return entry->pointer;
+    tdx_value_recipe *recipe = entry->pointer = TDX_ARENA_NEW(arena, tdx_value_recipe, 1);
+    const tdx_facet_set *facets = &type->facets;
+    recipe->type = type;
+    recipe->parts = TDX_ARENA_NEW(arena, const tdx_value_recipe *, type->member_count + 1);
+    if (type->variety == TDX_VARIETY_LIST)
+        add_part(values, recipe, type->item);
+    for (size_t i = 0; type->variety == TDX_VARIETY_UNION && i < type->member_count; i++)
+        add_part(values, recipe, type->members[i]);
+    recipe->patterns = TDX_ARENA_NEW(arena, const tdx_regex *, facets->pattern_count);
+    for (size_t i = 0; i < facets->pattern_count; i++) {
+        tdx_string source = facets->patterns[i].source;
+        recipe->patterns[i] = tdx_regex_parse(
+            values->regexes, (tdx_text){values->checker->strings + source.offset, source.length},
+            &(tdx_regex_fault){0});
+    }
+    if (facets->enumeration_count)
+        recipe->enumeration = TDX_ARENA_NEW(arena, tdx_text, facets->enumeration_count);
+    for (size_t i = 0; i < facets->enumeration_count; i++)
+        recipe->enumeration[i] = spell_literal(values, type, &facets->enumeration[i]);
+    choose_methods(values, recipe);
+    return recipe;
+}
+
+tdx_text tdx_make_value(tdx_values *values, const tdx_value_recipe *recipe, unsigned daring,
+                        uint64_t serial) {
+    tdx_drafter *drafter = &values->drafter;
+    drafter->daring = TDX_MAX(daring, recipe->daring);
+    drafter->serial = serial;
+    for (unsigned attempt = 0; attempt < TRIALS; attempt++) {
+        drafter->text.length = 0;
+        draft_somehow(values, recipe);
+        if (tdx_value_is_valid(values, recipe->type, tdx_buffer_text(&drafter->text)))
+            return tdx_buffer_text(&drafter->text);
+    }
+    return recipe->sample;
+}
