@@ -41,6 +41,10 @@ char *tdx_arena_take(tdx_arena *arena, size_t size) {
     return bytes;
 }
 
+void tdx_arena_give_back(tdx_arena *arena, const char *from) {
+    arena->used = ((size_t)(from - arena->current->bytes) + 7) & ~(size_t)7;
+}
+
 void *tdx_arena_allocate(tdx_arena *arena, size_t count, size_t size) {
     size_t total;
     if (__builtin_mul_overflow(count, size, &total))

@@ -18,6 +18,9 @@ void *tdx_arena_allocate(tdx_arena *arena, size_t count, size_t size) __attribut
 /* The same, not zeroed. */
 char *tdx_arena_take(tdx_arena *arena, size_t size) __attribute__((returns_nonnull));
 
+/* Takes back the end of the last allocation, from this byte of it on. */
+void tdx_arena_give_back(tdx_arena *arena, const char *from);
+
 /* A copy that is also terminated. */
 tdx_text tdx_arena_copy(tdx_arena *arena, tdx_text text);
 const char *tdx_arena_printf(tdx_arena *arena, const char *format, ...) TDX_PRINTF(2, 3);

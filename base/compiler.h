@@ -5,6 +5,10 @@
 #include <stdint.h>
 #include <string.h>
 
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "bitmaps and words of text are read as little-endian"
+#endif
+
 #define TDX_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define TDX_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define TDX_INLINE static inline __attribute__((always_inline))

@@ -143,9 +143,10 @@ static void decode(void *context) {
 static void end_input(void *context) {
     const feeding *f = context;
     tdx_lane *lane = &f->parser->lane;
+    if (!f->fault || !tdx_scanner_holds_part_of_character(&lane->scanner))
+        tdx_lane_run(lane, (tdx_text){NULL, 0}, true);
     if (f->fault)
         tdx_tokenizer_fail(lane->tokenizer, lane->scanner.position, TDX_MALFORMED, f->fault);
-    tdx_lane_run(lane, (tdx_text){NULL, 0}, true);
     tdx_tokenizer_finish(lane->tokenizer, lane->scanner.position);
 }
 

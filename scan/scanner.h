@@ -24,6 +24,12 @@ static inline tdx_scanner tdx_scanner_start(const tdx_kernel *kernel) {
     return (tdx_scanner){.kernel = kernel, .position = {0, 1, 1}};
 }
 
+/* When a damaged archive ends the input here, that is the fault to report, and not the character that it cut.
+ */
+static inline bool tdx_scanner_holds_part_of_character(const tdx_scanner *scanner) {
+    return scanner->held_count && (uint8_t)scanner->held[0] >= 0x80;
+}
+
 /* Takes the next block off the front of the chunk, or returns false when it needs another chunk. `last` says
  * that there will be none. Nothing may be scanned after a block that is cut short. */
 bool tdx_scanner_next(tdx_scanner *scanner, tdx_text *chunk, bool last, tdx_block_storage *storage);

@@ -256,6 +256,8 @@ static void read_source(void *context) {
             error ? strerror(error)
                   : tdx_input_feed(p->parser->input, chunk.data, chunk.length, last, take_decoded, p);
         if (fault && p->reader.is_wanted) {
+            if (!error && !tdx_scanner_holds_part_of_character(&p->reader.scanner))
+                scan_chunk(p, (tdx_text){NULL, 0}, true);
             p->reader.status = error ? TDX_IO_ERROR : TDX_MALFORMED;
             snprintf(p->reader.fault, sizeof p->reader.fault, "%s%s", error ? "cannot read: " : "", fault);
             return;

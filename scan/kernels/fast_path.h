@@ -2,258 +2,273 @@
  *
  * It walks the block's list of '<', so that no tag waits for the one before it to be read. It only accepts: a
  * name must be in the cache, which proves it good, and whatever is unusual or wrong is left to the general
- * path. It reads past the block's end freely, and compares positions before it trusts what it read. */
+ * path. It reads past the block's end freely, where scan/block.h sees to it that no tag is completed.
+ *
+ * Every step is compiled twice. The loop's copy takes no detours and so makes no calls, which lets its state
+ * stay in registers; when that declines an item, the other copy has a try. */
 #ifndef TDX_SCAN_KERNELS_FAST_PATH_H
 #define TDX_SCAN_KERNELS_FAST_PATH_H
 
-#include "scan/tokenizer/rewrite.h"
-#include "scan/tokenizer/state.h"
+#include "scan/tokenizer/detours.h"
 
-static const uint8_t white_space[16] = {' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '\r', 0, 0};
-static const uint8_t name_enders[16] = {' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '\r', '>', '/'};
+#if defined(__BMI2__)
+#include <immintrin.h>
+#endif
 
-/* What stays the same throughout one call. */
+/* The longest name that one span holds together with the byte before it and the byte after. */
+enum { SHORT_NAME = 30 };
+
+/* What stays the same throughout one call, and how far it has come. */
 typedef struct {
-    tdx_tokenizer *tokenizer;
     const char *bytes;
-    const tdx_index *index;
-    const tdx_cached_name *names;
+    const uint16_t *open, *last_open; /* the first '<' still to be read, and the end of their list */
+    const char *at;
+    tdx_token *token;
+    tdx_open_element *innermost;
+    const tdx_open_element *deepest;  /* the last that there is room for, and that the depth limit allows */
+    const uint64_t *stops, *specials; /* the latter is NULL if the block has none */
+    tdx_cached_name *names;
+    size_t mask;
     uint64_t scope;
-    unsigned shift;
-    size_t size;
-    bool has_specials;
-} fast_view;
+    tdx_tokenizer *tokenizer;
+} fast_state;
+
+typedef struct {
+    const uint16_t *open;
+    const char *at;
+    tdx_token *token;
+} fast_cursor;
 
 TDX_INLINE size_t first_bit(uint64_t bits) {
     return (size_t)__builtin_ctzll(bits);
 }
 
-/* How many of a span's first bytes have their bit: 32 if all do. */
-TDX_INLINE size_t leading_run(uint32_t bits) {
-    return first_bit(~(uint64_t)bits);
+/* Whether any of the first `count` bits is set. The count is below 256. */
+TDX_INLINE bool any_of_first(uint32_t bits, size_t count) {
+#if defined(__BMI2__)
+    return _bzhi_u32(bits, (unsigned)count);
+#else
+    return first_bit(bits | UINT64_C(1) << 32) < TDX_MIN(count, 32);
+#endif
 }
 
-/* At least 57 bits of a bitmap, from that of byte `at` on. */
-TDX_INLINE uint64_t bits_from(const uint64_t *bitmap, size_t at) {
-    return tdx_load64((const char *)bitmap + at / 8) >> at % 8;
-}
-
-/* Whether two names of up to 64 bytes are the same. */
-TDX_INLINE bool same_name(const char *a, const char *b, size_t length) {
-    size_t same = leading_run(span_equal(a, b));
-    return TDX_LIKELY(same >= length) ||
-           (same == 32 && 32 + leading_run(span_equal(a + 32, b + 32)) >= length);
-}
-
-TDX_INLINE const tdx_cached_name *find_name(const fast_view *v, const char *name, size_t length,
-                                            unsigned kind) {
-    uint64_t key = v->scope + kind + length;
-    const tdx_cached_name *entry = &v->names[tdx_name_cache_slot(name, length, key, v->shift)];
-    if (TDX_LIKELY(entry->key == key && same_name(entry->bytes, name, length)))
-        return entry;
-    for (const tdx_cached_name *last = entry + TDX_CACHE_PROBES - 1; entry->key && entry++ < last;)
-        if (entry->key == key && same_name(entry->bytes, name, length))
-            return entry;
-    return NULL;
-}
-
-TDX_INLINE bool has_special(const fast_view *v, size_t from, size_t to) {
-    if (!v->has_specials)
+/* Whether two runs of up to 64 bytes are the same. `is_short` promises that they are at most 32. */
+TDX_INLINE bool same(const char *a, const char *b, size_t length, bool is_short) {
+    if (TDX_UNLIKELY(any_of_first(span_differs(a, b), length)))
         return false;
-    for (; TDX_UNLIKELY(to - from > 56); from += 56)
-        if (bits_from(v->index->specials, from) << 8)
+    return is_short || TDX_LIKELY(length <= 32) || !any_of_first(span_differs(a + 32, b + 32), length - 32);
+}
+
+/* The '=' after an attribute's name is compared with it. */
+TDX_INLINE const tdx_cached_name *find_name(const fast_state *s, const char *name, size_t length,
+                                            unsigned kind, bool is_short) {
+    const uint64_t key = s->scope + kind + length;
+    const size_t compared = length + (kind == TDX_KEY_ATTRIBUTE);
+    const tdx_cached_name *entry = tdx_name_cache_slot(s->names, s->mask, name, length, key);
+    while (TDX_UNLIKELY(entry->key != key) || !same(entry->spelling + 1, name, compared, is_short))
+        if (!entry++->is_passed)
+            return NULL;
+    return entry;
+}
+
+TDX_INLINE bool has_special(const fast_state *s, size_t from, size_t length) {
+    if (!s->specials)
+        return false;
+    for (; TDX_UNLIKELY(length > 56); from += 56, length -= 56)
+        if (tdx_bits_from(s->specials, from) << 8)
             return true;
-    return bits_from(v->index->specials, from) & ((UINT64_C(1) << (to - from)) - 1);
+    return tdx_bits_from(s->specials, from) & ((UINT64_C(1) << length) - 1);
 }
 
 /* Whether the text before a tag can be its gap. */
 TDX_INLINE bool is_gap(const char *text, size_t length) {
-    size_t blank = leading_run(span_in_set(text, white_space));
-    for (size_t seen = 32; TDX_UNLIKELY(blank < length); seen += 32) {
-        if (blank < seen || length > UINT8_MAX)
+    for (const char *start = text; TDX_UNLIKELY(length > 32); text += 32, length -= 32)
+        if (span_visible(text) || (size_t)(text - start) + length > UINT8_MAX)
             return false;
-        blank += leading_run(span_in_set(text + seen, white_space));
-    }
-    return true;
+    return !any_of_first(span_visible(text), length);
 }
 
-/* Writes a token as two words, which compilers do not make of its seven members by themselves. */
-TDX_INLINE void put_token(tdx_token *token, unsigned kind, size_t gap, size_t name_length, uint64_t name,
-                          size_t at, size_t skip, size_t length) {
-    uint64_t head = kind | gap << 16 | name_length << 24 | name << 32, tail = at | skip << 32 | length << 48;
-    memcpy(token, &head, sizeof head);
-    memcpy((char *)token + sizeof head, &tail, sizeof tail);
+TDX_INLINE void put_token(tdx_token *token, tdx_token_kind kind, size_t gap, size_t name_length,
+                          uint32_t name, size_t at) {
+    token->kind = (uint8_t)kind;
+    token->flags = 0;
+    token->gap = (uint8_t)gap;
+    token->name_length = (uint8_t)name_length;
+    token->name = name;
+    token->at = (uint32_t)at;
 }
 
-/* Gives a token its text in rewritten form. False if the text needs the general path. */
-static TDX_NOINLINE bool rewrite_token(tdx_tokenizer *t, tdx_token *token, tdx_rewriting how) {
-    const char *start = t->block->bytes + token->at;
-    tdx_text text = {start + token->skip, token->length};
-    tdx_token_record record = {.qname = {start + (token->kind == TDX_TOKEN_LEAF), token->name_length}};
-    if (tdx_rewrite(&t->batch->rewritten, text, how, &record.text) < text.data + text.length)
+TDX_INLINE void put_text(tdx_token *token, size_t skip, size_t length) {
+    token->skip = (uint16_t)skip;
+    token->length = (uint16_t)length;
+}
+
+/* Each of these takes one item, moves the cursor past it and returns true, or declines it. */
+
+/* The cursor is at the attribute's name. The first stop from there is the opening quote, and in a plain value
+ * the second closes it. A '<' is a stop too, and so is all that follows the block. */
+TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *marks, const tdx_token *element,
+                               bool detours) {
+    const size_t at = (size_t)(c->at - s->bytes);
+    uint64_t stops = tdx_bits_from(s->stops, at);
+    const size_t length = first_bit(stops | UINT64_C(1) << 63) - 1;
+    if (TDX_UNLIKELY(length > (detours ? TDX_CACHED_NAME_SIZE : SHORT_NAME)))
         return false;
-    token->flags |= TDX_TOKEN_DETACHED;
-    token->record = (uint32_t)t->batch->records.count;
-    TDX_PUSH(t->context.heap, t->batch->records, record);
+    const tdx_cached_name *entry = find_name(s, c->at, length, TDX_KEY_ATTRIBUTE, !detours);
+    const char quote = c->at[length + 1];
+    if (TDX_UNLIKELY(!entry) || (TDX_UNLIKELY(quote != '"') && quote != '\''))
+        return false;
+    size_t close = 0;
+    for (stops &= stops - 1; TDX_UNLIKELY(!stops); stops = tdx_bits_from(s->stops, at + close))
+        close += 56;
+    close += first_bit(stops);
+    put_token(c->token, TDX_TOKEN_ATTRIBUTE, 0, length, entry->name, at);
+    put_text(c->token, length + 2, close - (length + 2));
+    if (TDX_UNLIKELY(c->at[close] != quote)) {
+        if (!detours || !(close = tdx_finish_value(s->tokenizer, c->token, at + close, c->open[1])))
+            return false;
+        close -= at;
+    }
+    if (TDX_UNLIKELY(*marks >> entry->mark & 1) &&
+        (!detours || tdx_may_be_duplicate(s->bytes, element + 1, c->token)))
+        return false;
+    *marks |= UINT64_C(1) << entry->mark;
+    c->token++;
+    c->at += close + 1;
     return true;
 }
 
-/* For an attribute whose mark is taken: whether an earlier one of its tag might be the same attribute. */
-static TDX_NOINLINE bool may_be_duplicate(const char *bytes, const tdx_token *first, const tdx_token *token) {
-    tdx_text qname = {bytes + token->at, token->name_length}, local = tdx_qname_local(qname);
-    size_t ending = local.length + (local.length < qname.length); /* with the colon, if there is one */
-    if (token - first > 64)
-        return true;
-    for (; first < token; first++)
-        if (first->name == token->name &&
-            (ending > local.length ? first->name_length > ending : first->name_length == ending) &&
-            memcmp(bytes + first->at + first->name_length - ending, qname.data + qname.length - ending,
-                   ending) == 0)
-            return true;
-    return false;
-}
-
-/* For a value whose first stop is not its closing quote: finds that, rewrites the value if need be, and
- * returns the quote's place, or 0 if the value needs the general path. */
-static TDX_NOINLINE size_t finish_value(tdx_tokenizer *t, tdx_token *token, size_t stop, size_t limit) {
-    const char *bytes = t->block->bytes;
-    const size_t value = token->at + token->skip;
-    const char quote = bytes[value - 1];
-    bool is_plain = true;
-    while (stop < limit && bytes[stop] != quote) {
-        is_plain &= bytes[stop] == '"' || bytes[stop] == '\'';
-        uint64_t bits;
-        for (stop++; !(bits = bits_from(t->block->index->stops, stop));)
-            stop += 56;
-        stop += first_bit(bits);
-    }
-    token->length = (uint16_t)(stop - value);
-    return stop < limit && (is_plain || rewrite_token(t, token, TDX_REWRITE_VALUE)) ? stop : 0;
-}
-
-/* Reads attributes from the white space at `at`, writing their tokens from *out on, and returns the place of
- * what follows them, or 0. `limit` is the next '<'. */
-TDX_INLINE size_t read_attributes(const fast_view *v, size_t at, size_t limit, tdx_token **out,
-                                  unsigned *tag_flags) {
-    const char *const bytes = v->bytes;
-    tdx_token *token = *out;
+/* The cursor is at the white space after the element's name, and ends at what follows the attributes. */
+TDX_INLINE bool take_attributes(const fast_state *s, fast_cursor *c, tdx_token *element, bool detours) {
+    const char *const limit = s->bytes + c->open[1];
     uint64_t marks = 0;
     do {
-        at++;
-        while (TDX_UNLIKELY((uint8_t)bytes[at] <= ' ') && at < limit)
-            at += TDX_MAX(leading_run(span_in_set(bytes + at, white_space)), 1);
-        if (bytes[at] == '/' || bytes[at] == '>')
-            break;
-        /* In name="value" the first stop is the opening quote, and in a plain value the second closes it. */
-        uint64_t stops = bits_from(v->index->stops, at);
-        size_t length = first_bit(stops | UINT64_C(1) << 63) - 1;
-        if (TDX_UNLIKELY(length > TDX_CACHED_NAME_SIZE || at >= limit))
-            return 0;
-        const tdx_cached_name *entry = find_name(v, bytes + at, length, TDX_KEY_ATTRIBUTE);
-        const char quote = bytes[at + length + 1];
-        if (TDX_UNLIKELY(!entry || bytes[at + length] != '=' || (quote != '"' && quote != '\'')))
-            return 0;
-        size_t close = at;
-        for (stops &= stops - 1; TDX_UNLIKELY(!stops); stops = bits_from(v->index->stops, close))
-            close += 56;
-        close += first_bit(stops);
-        put_token(token, TDX_TOKEN_ATTRIBUTE, 0, length, entry->name, at, length + 2,
-                  close - (at + length + 2));
-        if (TDX_UNLIKELY(bytes[close] != quote || close >= limit)) {
-            close = finish_value(v->tokenizer, token, close, limit);
-            if (!close)
-                return 0;
+        if (TDX_UNLIKELY((uint8_t) * ++c->at < 'A')) {
+            while ((uint8_t)*c->at <= ' ' && c->at < limit)
+                c->at += first_bit(span_visible(c->at) | UINT64_C(1) << 32);
+            if (*c->at == '/' || *c->at == '>')
+                break;
         }
-        if (TDX_UNLIKELY(marks >> entry->mark & 1) && may_be_duplicate(bytes, *out, token))
-            return 0;
-        marks |= UINT64_C(1) << entry->mark;
-        token++;
-        at = close + 1;
-    } while ((uint8_t)bytes[at] <= ' ');
-    *tag_flags = (marks ? TDX_TOKEN_HAS_ATTRIBUTES : 0) | (marks >> TDX_XSI_MARKS ? TDX_TOKEN_HAS_XSI : 0);
-    *out = token;
-    return at;
+        if (TDX_UNLIKELY(!take_attribute(s, c, &marks, element, detours)))
+            return false;
+    } while ((uint8_t)*c->at <= ' ');
+    element->flags =
+        (marks ? TDX_TOKEN_HAS_ATTRIBUTES : 0) | (marks >> TDX_XSI_MARKS ? TDX_TOKEN_HAS_XSI : 0);
+    return c->at + (*c->at == '/') < limit;
 }
 
-/* How far the loop has come. */
-typedef struct {
-    size_t at;
-    const uint16_t *open; /* the first '<' from there on */
-    tdx_token *token;
-    tdx_open_element *innermost;
-    const tdx_open_element *deepest; /* the last that there is room for, and that the depth limit allows */
-} fast_cursor;
-
-/* Each of these takes one item, moves the cursor past it and returns true, or leaves it to the general path.
- */
-
-TDX_INLINE bool take_text(const fast_view *v, fast_cursor *c, size_t end) {
-    put_token(c->token, TDX_TOKEN_TEXT, 0, 0, 0, c->at, 0, end - c->at);
-    if (has_special(v, c->at, end) &&
-        (v->tokenizer->dtd || !rewrite_token(v->tokenizer, c->token, TDX_REWRITE_TEXT)))
+TDX_INLINE bool take_text(const fast_state *s, fast_cursor *c, const char *end, bool detours) {
+    const size_t at = (size_t)(c->at - s->bytes), length = (size_t)(end - c->at);
+    put_token(c->token, TDX_TOKEN_TEXT, 0, 0, 0, at);
+    put_text(c->token, 0, length);
+    if (TDX_UNLIKELY(has_special(s, at, length)) &&
+        !(detours && tdx_rewrite_token(s->tokenizer, c->token, TDX_REWRITE_TEXT)))
         return false;
     c->token++;
     c->at = end;
     return true;
 }
 
-TDX_INLINE bool take_end_tag(const fast_view *v, fast_cursor *c, size_t at) {
-    const tdx_open_element *element = c->innermost;
-    size_t length = element->quick_length, after = at + length + 3;
-    if (TDX_UNLIKELY(!length || after > v->size || v->bytes[after - 1] != '>' ||
-                     !same_name(element->qname, v->bytes + at + 2, length)))
+TDX_INLINE bool take_end_tag(fast_state *s, fast_cursor *c, const char *tag, size_t at) {
+    tdx_open_element *element = s->innermost;
+    const size_t length = element->quick_length;
+    if (TDX_UNLIKELY(!length) || TDX_UNLIKELY(tag[length + 2] != '>') ||
+        !same(element->qname, tag + 2, length, false))
         return false;
-    put_token(c->token++, TDX_TOKEN_END, at - c->at, length, element->name, at, 0, 0);
-    c->innermost--;
-    c->open++;
-    c->at = after;
+    put_token(c->token, TDX_TOKEN_END, (size_t)(tag - c->at), length, element->name, at);
+    put_text(c->token, 0, 0);
+    s->innermost = element - 1;
+    *c = (fast_cursor){c->open + 1, tag + length + 3, c->token + 1};
     return true;
 }
 
-TDX_INLINE bool take_element(const fast_view *v, fast_cursor *c, size_t at) {
-    const char *const bytes = v->bytes, *const name = bytes + at + 1;
-    size_t length = leading_run(~span_in_set(name, name_enders));
-    if (TDX_UNLIKELY(length == 32))
-        length += leading_run(~span_in_set(name + 32, name_enders));
-    const tdx_cached_name *entry = find_name(v, name, length, 0);
-    if (TDX_UNLIKELY(!entry || c->innermost >= c->deepest))
-        return false;
-
-    const size_t next = c->open[1], gap = at - c->at;
-    tdx_token *const token = c->token, *following = token + 1;
-    size_t close = at + 1 + length;
-    unsigned tag_flags = 0;
-    if (bytes[close] != '>') {
-        if (bytes[close] != '/' && !(close = read_attributes(v, close, next, &following, &tag_flags)))
+/* Goes on at the '>' of a start tag, where `inner` is. The tag's token is written as a LEAF so far. */
+TDX_INLINE bool take_content(fast_state *s, fast_cursor *c, fast_cursor inner, const tdx_cached_name *entry,
+                             const char *tag, size_t length, bool is_short, bool detours) {
+    const char *const content = inner.at + 1, *const next = s->bytes + c->open[1];
+    if (next[1] == '/') {
+        if (TDX_UNLIKELY(c->open + 1 == s->last_open) ||
+            !same(entry->spelling, next + 1, length + 2, is_short))
             return false;
-        if (bytes[close] != '>') {
-            if (TDX_UNLIKELY(bytes[close] != '/' || bytes[close + 1] != '>' || close + 2 > next))
-                return false;
-            put_token(token, TDX_TOKEN_LEAF | tag_flags << 8, gap, length, entry->name, at, 0, 0);
-            c->token = following, c->at = close + 2, c->open++;
-            return true;
-        }
+        put_text(c->token, (size_t)(content - tag), (size_t)(next - content));
+        if (TDX_UNLIKELY(has_special(s, (size_t)(content - s->bytes), (size_t)(next - content))) &&
+            !(detours && tdx_rewrite_token(s->tokenizer, c->token, TDX_REWRITE_TEXT)))
+            return false;
+        *c = (fast_cursor){c->open + 2, next + length + 3, inner.token};
+        return true;
     }
-    const size_t content = close + 1, after = next + length + 3;
-    if (TDX_UNLIKELY(content > next))
+    tdx_open_element *element = s->innermost + 1;
+    if (TDX_UNLIKELY(element == s->deepest))
         return false;
+    c->token->kind = TDX_TOKEN_START;
+    put_text(c->token, 0, 0);
+    *element = (tdx_open_element){.qname = tag + 1,
+                                  .name = entry->name,
+                                  .at = *c->open,
+                                  .length = (uint32_t)length,
+                                  .quick_length = (uint8_t)length};
+    s->innermost = element;
+    *c = (fast_cursor){c->open + 1, content, inner.token};
+    return true;
+}
 
-    const bool closes = bytes[next + 1] == '/';
-    if (closes && TDX_LIKELY(after <= v->size && bytes[after - 1] == '>' &&
-                             same_name(name, bytes + next + 2, length))) {
-        put_token(token, TDX_TOKEN_LEAF | tag_flags << 8, gap, length, entry->name, at, content - at,
-                  next - content);
-        if (TDX_LIKELY(!has_special(v, content, next)) ||
-            rewrite_token(v->tokenizer, token, TDX_REWRITE_TEXT)) {
-            c->token = following, c->at = after, c->open += 2;
-            return true;
-        }
-    }
-    put_token(token, TDX_TOKEN_START | tag_flags << 8, gap, length, entry->name, at, 0, 0);
-    *++c->innermost =
-        (tdx_open_element){name, entry->name, (uint32_t)at, (uint32_t)length, (uint8_t)length, false, false};
-    c->token = following, c->at = content, c->open++;
-    return !closes; /* what precedes this end tag is a value, and must not become its gap */
+TDX_INLINE bool take_named(fast_state *s, fast_cursor *c, const char *tag, size_t at, size_t length,
+                           bool is_short, bool detours) {
+    const tdx_cached_name *entry = find_name(s, tag + 1, length, 0, is_short);
+    if (TDX_UNLIKELY(!entry))
+        return false;
+    put_token(c->token, TDX_TOKEN_LEAF, (size_t)(tag - c->at), length, entry->name, at);
+    fast_cursor inner = {c->open, tag + 1 + length, c->token + 1};
+    if (TDX_LIKELY(*inner.at == '>'))
+        return take_content(s, c, inner, entry, tag, length, is_short, detours);
+    if (*inner.at != '/' && !take_attributes(s, &inner, c->token, detours))
+        return false;
+    if (*inner.at == '>')
+        return take_content(s, c, inner, entry, s->bytes + *c->open, c->token->name_length, is_short,
+                            detours);
+    if (TDX_UNLIKELY(inner.at[0] != '/' || inner.at[1] != '>'))
+        return false;
+    put_text(c->token, 0, 0);
+    *c = (fast_cursor){c->open + 1, inner.at + 2, inner.token};
+    return true;
+}
+
+TDX_INLINE bool take_element(fast_state *s, fast_cursor *c, const char *tag, size_t at, bool detours) {
+    static const uint8_t name_enders[16] = {' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '\r', '>', '/'};
+    const uint32_t enders = span_in_set(tag + 1, name_enders);
+    if (TDX_LIKELY(enders << (31 - SHORT_NAME)))
+        return take_named(s, c, tag, at, first_bit(enders), true, detours);
+    size_t length =
+        first_bit(enders | (uint64_t)span_in_set(tag + 33, name_enders) << 32 | UINT64_C(1) << 63);
+    return detours && length <= TDX_CACHED_NAME_SIZE && take_named(s, c, tag, at, length, false, detours);
+}
+
+/* Takes the text before the next tag, and that tag. */
+TDX_INLINE bool take_item(fast_state *s, fast_cursor *c, bool detours) {
+    const size_t at = *c->open;
+    const char *tag = s->bytes + at;
+    /* The next block most likely follows this one. Fetching it now hides the wait that the scanner would
+     * have. */
+    __builtin_prefetch((const char *)((uintptr_t)tag + TDX_BLOCK_SIZE), 0, 2);
+    if (TDX_UNLIKELY(!is_gap(c->at, (size_t)(tag - c->at))) && !take_text(s, c, tag, detours))
+        return false;
+    if (TDX_UNLIKELY(c->open == s->last_open))
+        return false;
+    return tag[1] == '/' ? take_end_tag(s, c, tag, at) : take_element(s, c, tag, at, detours);
+}
+
+static TDX_NOINLINE void take_plain_items(fast_state *s) {
+    fast_cursor c = {s->open, s->at, s->token};
+    while (TDX_LIKELY(take_item(s, &c, false)))
+        continue;
+    s->open = c.open, s->at = c.at, s->token = c.token;
+}
+
+static TDX_NOINLINE bool take_item_by_detour(fast_state *s, bool is_first) {
+    fast_cursor c = {s->open, s->at, s->token};
+    bool is_taken = is_first ? take_text(s, &c, s->bytes + *c.open, true) : take_item(s, &c, true);
+    s->open = c.open, s->at = c.at, s->token = c.token;
+    return is_taken;
 }
 
 static uint32_t tokenize(tdx_tokenizer *t, uint32_t at) {
@@ -261,27 +276,35 @@ static uint32_t tokenize(tdx_tokenizer *t, uint32_t at) {
     tdx_batch *batch = t->batch;
     /* A token takes two bytes at the least, as in x<a>x<a>. */
     TDX_RESERVE(t->context.heap, batch->tokens, batch->tokens.count + (block->size - at) / 2 + 4);
-    const fast_view v = {
-        t,           block->bytes,       block->index, t->cache.entries, t->cache.scope, t->cache.shift,
-        block->size, block->has_specials};
+    TDX_RESERVE(t->context.heap, t->open, t->open.count + 16);
     size_t most = (size_t)TDX_MIN(t->open.capacity, t->context.limits->of[TDX_LIMIT_DEPTH]);
-    fast_cursor c = {at, v.index->opens + t->next_open, batch->tokens.items + batch->tokens.count,
-                     &TDX_LAST(t->open), t->open.items + most - 1};
-    while (*c.open < at)
-        c.open++;
-
+    if (t->open.count >= most)
+        return at;
+    const tdx_index *index = block->index;
+    fast_state s = {.bytes = block->bytes,
+                    .open = index->opens + t->next_open,
+                    .last_open = index->opens + index->open_count,
+                    .at = block->bytes + at,
+                    .token = batch->tokens.items + batch->tokens.count,
+                    .innermost = &TDX_LAST(t->open),
+                    .deepest = t->open.items + most - 1,
+                    .stops = index->stops,
+                    .specials = block->has_specials ? index->specials : NULL,
+                    .names = t->cache.entries,
+                    .mask = t->cache.mask,
+                    .scope = t->cache.scope,
+                    .tokenizer = t};
+    while (*s.open < at)
+        s.open++;
     /* Nothing is known of what came before, so text that an end tag follows may be part of a value. */
-    bool going = *c.open == at || v.bytes[*c.open + 1] != '/' || take_text(&v, &c, *c.open);
-    while (going) {
-        const size_t tag = *c.open;
-        if (!is_gap(v.bytes + c.at, tag - c.at) && !take_text(&v, &c, tag))
-            break;
-        going = v.bytes[tag + 1] == '/' ? take_end_tag(&v, &c, tag) : take_element(&v, &c, tag);
-    }
-    t->next_open = (uint32_t)(c.open - v.index->opens);
-    t->open.count = (size_t)(c.innermost + 1 - t->open.items);
-    batch->tokens.count = (size_t)(c.token - batch->tokens.items);
-    return (uint32_t)c.at;
+    if (*s.open == at || s.bytes[*s.open + 1] != '/' || take_item_by_detour(&s, true))
+        do
+            take_plain_items(&s);
+        while (take_item_by_detour(&s, false));
+    t->next_open = (uint32_t)(s.open - index->opens);
+    t->open.count = (size_t)(s.innermost + 1 - t->open.items);
+    batch->tokens.count = (size_t)(s.token - batch->tokens.items);
+    return (uint32_t)(s.at - s.bytes);
 }
 
 #endif

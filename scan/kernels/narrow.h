@@ -2,11 +2,19 @@
 #ifndef TDX_SCAN_KERNELS_NARROW_H
 #define TDX_SCAN_KERNELS_NARROW_H
 
-/* One bit for each of 32 bytes that is the same in both places. */
-TDX_INLINE uint32_t span_equal(const char *a, const char *b) {
+/* One bit for each of 32 bytes that differs between the two places. */
+TDX_INLINE uint32_t span_differs(const char *a, const char *b) {
     uint64_t bits = 0;
     for (int i = 0; i < 32; i += VECTOR_SIZE)
         bits |= flags_bits(vector_equal(vector_load(a + i), vector_load(b + i))) << i;
+    return ~(uint32_t)bits;
+}
+
+/* One bit for each of 32 bytes that is above a space. In a scanned block, all others are white space. */
+TDX_INLINE uint32_t span_visible(const char *bytes) {
+    uint64_t bits = 0;
+    for (int i = 0; i < 32; i += VECTOR_SIZE)
+        bits |= flags_bits(vector_add_saturating(vector_load(bytes + i), vector_splat(0x80 - '!'))) << i;
     return (uint32_t)bits;
 }
 

@@ -20,6 +20,10 @@ TDX_INLINE vector vector_and(vector a, vector b) {
     return simde_mm_and_si128(a, b);
 }
 
+TDX_INLINE vector vector_add_saturating(vector a, vector b) {
+    return simde_mm_adds_epu8(a, b);
+}
+
 TDX_INLINE vector vector_splat(int byte) {
     return simde_mm_set1_epi8((int8_t)byte);
 }

@@ -18,6 +18,10 @@ TDX_INLINE vector vector_and(vector a, vector b) {
     return simde_mm256_and_si256(a, b);
 }
 
+TDX_INLINE vector vector_add_saturating(vector a, vector b) {
+    return simde_mm256_adds_epu8(a, b);
+}
+
 TDX_INLINE vector vector_splat(int byte) {
     return simde_mm256_set1_epi8((int8_t)byte);
 }

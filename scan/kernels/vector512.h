@@ -50,9 +50,13 @@ TDX_INLINE uint64_t flags_bits(flags f) {
     return f;
 }
 
-TDX_INLINE uint32_t span_equal(const char *a, const char *b) {
-    return _mm256_cmpeq_epi8_mask(_mm256_loadu_si256((const __m256i *)a),
-                                  _mm256_loadu_si256((const __m256i *)b));
+TDX_INLINE uint32_t span_differs(const char *a, const char *b) {
+    return _mm256_cmpneq_epi8_mask(_mm256_loadu_si256((const __m256i *)a),
+                                   _mm256_loadu_si256((const __m256i *)b));
+}
+
+TDX_INLINE uint32_t span_visible(const char *bytes) {
+    return _mm256_cmpgt_epu8_mask(_mm256_loadu_si256((const __m256i *)bytes), _mm256_set1_epi8(' '));
 }
 
 TDX_INLINE uint32_t span_in_set(const char *bytes, const uint8_t set[16]) {

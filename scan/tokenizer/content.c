@@ -42,10 +42,8 @@ const char *tdx_read_text(tdx_tokenizer *t, const char *at, const char *end) {
     tdx_text text = tdx_text_between(at, open ? open : end);
     const char *stop = text.data + text.length;
     if (t->block->has_specials) {
-        /* Rewriting takes room for all that it is given, and an entity reference may end it at once. */
-        const char *ampersand = t->dtd ? memchr(at, '&', text.length) : NULL;
-        text.length = ampersand ? (size_t)(ampersand - at) : text.length;
         stop = tdx_rewrite(&t->batch->rewritten, text, TDX_REWRITE_TEXT, &text);
+        tdx_arena_give_back(&t->batch->rewritten, text.data + text.length);
     }
     tdx_emit_text(t, at, text);
     if (stop < end && *stop == ']')

@@ -41,8 +41,9 @@ static const char *find_pi_end(tdx_extent_finder *finder, const char *at, const 
             return at + 1;
         at = find_byte(at, end, '?');
         finder->run = at != NULL;
-        if (!at++)
+        if (!at)
             break;
+        at++;
     }
     return NULL;
 }

@@ -1,29 +1,30 @@
 /* Filling the name cache, and numbering scopes. */
 #include "scan/tokenizer/name_cache.h"
 
-enum { FEWEST_BITS = 9, MOST_BITS = 14, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
+enum { FEWEST_SLOTS = 512, MOST_SLOTS = 16384, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
 
 static size_t slot_count(const tdx_name_cache *cache) {
-    return (size_t)1 << (64 - cache->shift);
+    return cache->mask / sizeof(tdx_cached_name) + 1;
 }
 
 static void insert(tdx_name_cache *cache, const tdx_cached_name *entry) {
     size_t length = entry->key % TDX_KEY_ATTRIBUTE;
     tdx_cached_name *slot =
-        &cache->entries[tdx_name_cache_slot(entry->bytes, length, entry->key, cache->shift)];
-    for (int i = 0; i < TDX_CACHE_PROBES; i++)
+        tdx_name_cache_slot(cache->entries, cache->mask, entry->spelling + 1, length, entry->key);
+    for (int i = 0; i < TDX_CACHE_PROBES; slot[i++].is_passed = true)
         if (!slot[i].key) {
             slot[i] = *entry;
+            slot[i].is_passed = false;
             cache->count++;
             return;
         }
 }
 
-static void resize(tdx_heap *heap, tdx_name_cache *cache, unsigned bits) {
+static void resize(tdx_heap *heap, tdx_name_cache *cache, size_t slots) {
     tdx_name_cache old = *cache;
-    cache->memory = TDX_NEW(heap, tdx_cached_name, ((size_t)1 << bits) + TDX_CACHE_PROBES + 2);
+    cache->memory = TDX_NEW(heap, tdx_cached_name, slots + TDX_CACHE_PROBES + 2);
     cache->entries = (tdx_cached_name *)((char *)cache->memory + (-(uintptr_t)cache->memory & 63));
-    cache->shift = 64 - bits;
+    cache->mask = (slots - 1) * sizeof(tdx_cached_name);
     cache->count = 0;
     for (size_t i = 0; old.count && i < slot_count(&old) + TDX_CACHE_PROBES; i++)
         if (old.entries[i].key)
@@ -39,7 +40,7 @@ static void drop_names(tdx_name_cache *cache) {
 
 void tdx_name_cache_clear(tdx_heap *heap, tdx_name_cache *cache) {
     if (!cache->entries)
-        resize(heap, cache, FEWEST_BITS);
+        resize(heap, cache, FEWEST_SLOTS);
     drop_names(cache);
     tdx_map_reset(&cache->scopes);
     cache->scope = cache->last_scope = TDX_SCOPE_STEP;
@@ -72,9 +73,9 @@ const tdx_cached_name *tdx_name_cache_find(const tdx_name_cache *cache, tdx_text
         return NULL;
     uint64_t key = cache->scope + kind + qname.length;
     const tdx_cached_name *slot =
-        &cache->entries[tdx_name_cache_slot(qname.data, qname.length, key, cache->shift)];
+        tdx_name_cache_slot(cache->entries, cache->mask, qname.data, qname.length, key);
     for (int i = 0; i < TDX_CACHE_PROBES && slot[i].key; i++)
-        if (slot[i].key == key && memcmp(slot[i].bytes, qname.data, qname.length) == 0)
+        if (slot[i].key == key && memcmp(slot[i].spelling + 1, qname.data, qname.length) == 0)
             return &slot[i];
     return NULL;
 }
@@ -95,13 +96,14 @@ void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, u
         return;
     /* A sparse table costs little, since only the lines that are hit get loaded, and it saves probes, each of
      * which is a mispredicted branch. */
-    unsigned bits = 64 - cache->shift;
-    if (bits < MOST_BITS && cache->count >= slot_count(cache) / 16)
-        resize(heap, cache, bits + 1);
+    if (slot_count(cache) < MOST_SLOTS && cache->count >= slot_count(cache) / 16)
+        resize(heap, cache, 2 * slot_count(cache));
     else if (cache->count >= slot_count(cache) / 2)
         drop_names(cache);
     tdx_cached_name entry = {.name = name, .key = cache->scope + kind + qname.length};
-    memcpy(entry.bytes, qname.data, qname.length);
+    entry.spelling[0] = kind == TDX_KEY_ATTRIBUTE ? ' ' : '/';
+    memcpy(entry.spelling + 1, qname.data, qname.length);
+    entry.spelling[qname.length + 1] = kind == TDX_KEY_ATTRIBUTE ? '=' : '>';
     if (kind == TDX_KEY_ATTRIBUTE)
         entry.mark = choose_mark(cache, qname, is_xsi);
     insert(cache, &entry);

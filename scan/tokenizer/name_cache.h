@@ -12,7 +12,7 @@
 #include "base/map.h"
 
 enum {
-    TDX_CACHED_NAME_SIZE = 51,
+    TDX_CACHED_NAME_SIZE = 48,
     TDX_CACHE_PROBES = 8,
     TDX_KEY_ATTRIBUTE = 0x80, /* a key is scope + TDX_KEY_ATTRIBUTE or not + length */
     TDX_SCOPE_STEP = 0x100,
@@ -20,8 +20,9 @@ enum {
 };
 
 typedef struct tdx_cached_name {
-    char bytes[TDX_CACHED_NAME_SIZE];
-    uint8_t mark; /* below 64; two attributes with different marks are not duplicates */
+    char spelling[TDX_CACHED_NAME_SIZE + 2]; /* "/name>" for an element, " name=" for an attribute */
+    uint8_t mark;   /* below 64; two attributes with different marks are not duplicates */
+    bool is_passed; /* a later entry was put where it is because this one was taken */
     uint32_t name;
     uint64_t key; /* 0 in an empty entry */
 } tdx_cached_name;
@@ -29,7 +30,7 @@ typedef struct tdx_cached_name {
 typedef struct tdx_name_cache {
     tdx_cached_name *entries; /* aligned to cache lines, with TDX_CACHE_PROBES more than the hash can name */
     void *memory;
-    unsigned shift;
+    size_t mask; /* of a slot's offset in bytes */
     size_t count;
     uint8_t next_mark;
     uint64_t scope, last_scope;
@@ -49,12 +50,28 @@ const tdx_cached_name *tdx_name_cache_find(const tdx_name_cache *cache, tdx_text
 void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, unsigned kind, uint32_t name,
                         bool is_xsi);
 
-/* Hashes the first and last eight bytes, which are the same ones in a short name. */
-TDX_INLINE size_t tdx_name_cache_slot(const char *bytes, size_t length, uint64_t key, unsigned shift) {
-    size_t head = TDX_MIN(length, 8);
-    uint64_t mask = UINT64_MAX >> (-head * 8 & 63);
-    uint64_t first = tdx_load64(bytes) & mask, last = tdx_load64(bytes + length - head) & mask;
-    return (first + (last << 27 | last >> 37) + key) * 0x9E3779B97F4A7C15 >> shift;
+/* By a name's length: where its last eight bytes start, and which of eight bytes are its own. */
+typedef struct tdx_name_shapes {
+    uint8_t tail[TDX_CACHED_NAME_SIZE + 2];
+    uint64_t mask[TDX_CACHED_NAME_SIZE + 2];
+} tdx_name_shapes;
+
+#define TDX_SEVEN(x) x, x, x, x, x, x, x
+#define TDX_COUNT_SEVEN(x) (x), (x) + 1, (x) + 2, (x) + 3, (x) + 4, (x) + 5, (x) + 6
+static const tdx_name_shapes tdx_shapes = {
+    {0, TDX_SEVEN(0), TDX_COUNT_SEVEN(0), TDX_COUNT_SEVEN(7), TDX_COUNT_SEVEN(14), TDX_COUNT_SEVEN(21),
+     TDX_COUNT_SEVEN(28), TDX_COUNT_SEVEN(35)},
+    {0, 0xFF, 0xFFFF, 0xFFFFFF, 0xFFFFFFFF, 0xFFFFFFFFFF, 0xFFFFFFFFFFFF, 0xFFFFFFFFFFFFFF,
+     TDX_SEVEN(UINT64_MAX), TDX_SEVEN(UINT64_MAX), TDX_SEVEN(UINT64_MAX), TDX_SEVEN(UINT64_MAX),
+     TDX_SEVEN(UINT64_MAX), TDX_SEVEN(UINT64_MAX)}};
+
+/* The first slot to look in. It hashes the first and last eight bytes, which are the same ones in a short
+ * name; a sum's low bytes depend only on its terms' low bytes, so one mask drops what follows that name. */
+TDX_INLINE tdx_cached_name *tdx_name_cache_slot(tdx_cached_name *entries, size_t mask, const char *name,
+                                                size_t length, uint64_t key) {
+    uint64_t ends =
+        (tdx_load64(name) + 2 * tdx_load64(name + tdx_shapes.tail[length])) & tdx_shapes.mask[length];
+    return (tdx_cached_name *)((char *)entries + ((ends + key) * 0x9E3779B97F4A7C15 >> 44 & mask));
 }
 
 #endif
