@@ -1,53 +1,64 @@
-/* Takes each batch to the listeners. */
+/* Takes each batch through the validator, with the listeners catching up before each fault and at the end. */
 #include "engine/engine.h"
 
+#include "engine/audience.h"
+#include "engine/validate/validator.h"
+
 struct tdx_engine {
-    tdx_listener *const *listeners;
-    size_t listener_count;
+    tdx_validator *validator; /* NULL without a grammar */
+    tdx_audience audience;
+    bool annotates;
+    TDX_VECTOR(tdx_annotation) annotations;
 };
+
+static void catch_up(void *audience, const tdx_token *token, bool is_at_end) {
+    tdx_audience_catch_up(audience, token, is_at_end);
+}
 
 tdx_engine *tdx_engine_new(const tdx_environment *environment, tdx_listener *const *listeners, size_t count) {
     tdx_engine *engine = TDX_NEW(environment->heap, tdx_engine, 1);
-    engine->listeners = listeners;
-    engine->listener_count = count;
+    engine->audience = (tdx_audience){.heap = environment->heap, .listeners = listeners, .count = count};
+    if (tdx_tables_have(environment->tables, TDX_PART_GRAMMAR))
+        engine->validator = tdx_validator_new(environment, catch_up, &engine->audience);
+    for (size_t i = 0; engine->validator && i < count; i++)
+        engine->annotates |= listeners[i]->wants_annotations;
     return engine;
 }
 
-/* Several listeners take turns at each token, so that their results interleave in the document's order. */
-static void feed_listeners(const tdx_engine *engine, tdx_token_run run) {
-    const tdx_token *end = run.to;
-    for (; run.from < end; run.from = run.to) {
-        run.to = engine->listener_count == 1 ? end : tdx_token_next(run.from);
-        for (size_t i = 0; i < engine->listener_count; i++)
-            engine->listeners[i]->consume(engine->listeners[i], &run);
-    }
-}
-
 void tdx_engine_consume(tdx_engine *engine, const tdx_batch *batch) {
-    for (size_t i = 0; batch->begins_document && i < engine->listener_count; i++)
-        engine->listeners[i]->begin(engine->listeners[i]);
-    if (engine->listener_count && batch->tokens.count)
-        feed_listeners(engine, (tdx_token_run){batch, batch->tokens.items,
-                                               batch->tokens.items + batch->tokens.count, NULL});
-    for (size_t i = 0; batch->ends_document && i < engine->listener_count; i++)
-        engine->listeners[i]->finish(engine->listeners[i]);
+    tdx_audience *audience = &engine->audience;
+    for (size_t i = 0; batch->begins_document && i < audience->count; i++)
+        audience->listeners[i]->begin(audience->listeners[i]);
+    if (engine->annotates)
+        TDX_RESERVE(audience->heap, engine->annotations, batch->tokens.count + 1);
+    tdx_audience_begin_batch(audience, batch, engine->annotations.items);
+    if (engine->validator)
+        tdx_validate(engine->validator, batch, engine->annotations.items);
+    tdx_audience_catch_up(audience, batch->tokens.items + batch->tokens.count, false);
+    for (size_t i = 0; batch->ends_document && i < audience->count; i++)
+        audience->listeners[i]->finish(audience->listeners[i]);
 }
 
 const char *tdx_engine_fork(tdx_engine *worker, const tdx_engine *from) {
     const char *refusal = NULL;
-    for (size_t i = 0; !refusal && i < from->listener_count; i++) {
-        const tdx_listener *listener = from->listeners[i];
-        refusal = listener->splitting ? listener->splitting->fork(worker->listeners[i], listener)
+    for (size_t i = 0; !refusal && i < from->audience.count; i++) {
+        const tdx_listener *listener = from->audience.listeners[i];
+        refusal = listener->splitting ? listener->splitting->fork(worker->audience.listeners[i], listener)
                                       : "a callback needs every token in order";
     }
-    return from->listener_count > 1 ? "the results of several kinds of callback must interleave" : refusal;
+    if (!refusal && from->audience.count > 1)
+        refusal = "the results of several kinds of callback must interleave";
+    return !refusal && from->validator ? tdx_validator_fork(worker->validator, from->validator) : refusal;
 }
 
 bool tdx_engine_join(tdx_engine *engine, const tdx_engine *worker, tdx_position start) {
-    tdx_listener *listener = engine->listener_count ? engine->listeners[0] : NULL;
-    if (listener && !listener->splitting->accepts(listener, worker->listeners[0]))
+    tdx_listener *listener = engine->audience.count ? engine->audience.listeners[0] : NULL;
+    if ((listener && !listener->splitting->accepts(listener, worker->audience.listeners[0])) ||
+        (engine->validator && !tdx_validator_accepts(engine->validator, worker->validator)))
         return false;
+    if (engine->validator)
+        tdx_validator_join(engine->validator, worker->validator, start);
     if (listener)
-        listener->splitting->join(listener, worker->listeners[0], start);
+        listener->splitting->join(listener, worker->audience.listeners[0], start);
     return true;
 }

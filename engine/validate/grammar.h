@@ -86,7 +86,8 @@ typedef enum tdx_content {
 enum {
     TDX_TYPE_COMPLEX = 1,
     TDX_TYPE_ABSTRACT = 2,
-    TDX_TYPE_DEFAULTS_REFER = 4 /* an attribute's default is an IDREF or an ENTITY, so it can be at fault */
+    TDX_TYPE_DEFAULTS_REFER = 4, /* an attribute's default is an IDREF or an ENTITY, so it can be at fault */
+    TDX_TYPE_AMBIGUOUS = 8       /* its model is */
 };
 
 typedef struct tdx_type {
@@ -128,14 +129,13 @@ enum {
     TDX_EDGE_NO_VALUE = 16,        /* `datatype` does not decide whether a child without children is valid */
     TDX_EDGE_EMPTIABLE = 32,       /* the child may have no content at all */
     TDX_EDGE_WILDCARD = 64,
-    TDX_EDGE_SIMPLE = 128, /* the child's content is simple */
     TDX_MEMBER_SHIFT = 8
 };
 
 typedef struct tdx_edge {
     uint32_t next, span; /* a move from its state that involves no counter; it may be empty */
     uint32_t flags;
-    uint32_t datatype;
+    uint32_t datatype; /* of the child; 0, which is anySimpleType, if any text will do or none */
     uint32_t term;  /* the child's element declaration, or the wildcard; TDX_NONE in a model's first edge */
     uint32_t type;  /* the declaration's, or anyType */
     uint32_t state; /* where it leads */

@@ -1,0 +1,30 @@
+/* Hands the tokens of a batch to the listeners, a run at a time and in one order for all ways of cutting. */
+#ifndef TDX_ENGINE_AUDIENCE_H
+#define TDX_ENGINE_AUDIENCE_H
+
+#include "engine/listener.h"
+
+/* The first three members are the user's to set, and the rest start as zeros. */
+typedef struct tdx_audience {
+    tdx_heap *heap;
+    tdx_listener *const *listeners;
+    size_t count;
+
+    const tdx_batch *batch;
+    const tdx_annotation *annotations;
+    const tdx_token *next; /* the first token that they have not had whole */
+
+    /* A LEAF as START, TEXT and END, for when something must come between those. */
+    bool is_in_leaf; /* they have had all but the END */
+    tdx_batch leaf;
+    TDX_VECTOR(tdx_annotation) leaf_annotations;
+} tdx_audience;
+
+/* The annotations, which may be NULL, need only be filled in up to the tokens that are handed over. */
+void tdx_audience_begin_batch(tdx_audience *audience, const tdx_batch *batch,
+                              const tdx_annotation *annotations);
+
+/* Hands over the tokens before `token`, and with `is_at_end` the start and the text of that LEAF too. */
+void tdx_audience_catch_up(tdx_audience *audience, const tdx_token *token, bool is_at_end);
+
+#endif
