@@ -55,6 +55,10 @@ void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables) {
         tdx_tables_release(unused);
 }
 
+const tdx_tables *tdx_parser_tables(const tdx_parser *parser) {
+    return parser->tables;
+}
+
 static tdx_status refresh(tdx_parser *parser) {
     take_offered_tables(parser);
     tdx_status status =

@@ -29,6 +29,10 @@ TDX_API void tdx_parser_free(tdx_parser *parser);
  * well-formedness alone. This is the one call that any thread may make at any time. */
 TDX_API void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables);
 
+/* The tables of the current or last document, to which its tokens and query numbers belong. They last until
+ * the next document begins. */
+TDX_API const tdx_tables *tdx_parser_tables(const tdx_parser *parser);
+
 TDX_API void tdx_parser_on_diagnostic(tdx_parser *parser, tdx_diagnostic_handler handler, void *context);
 TDX_API tdx_status tdx_parser_set_flag(tdx_parser *parser, tdx_parser_flag flag, bool on);
 TDX_API tdx_status tdx_parser_set_limit(tdx_parser *parser, tdx_limit limit, uint64_t value);

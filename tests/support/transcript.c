@@ -8,20 +8,20 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static FILE *stream_of(transcript *record) {
+FILE *transcript_stream(transcript *record) {
     if (!record->stream)
         record->stream = open_memstream(&record->text, &record->size);
     return record->stream;
 }
 
 char *transcript_take(transcript *record) {
-    fclose(stream_of(record));
+    fclose(transcript_stream(record));
     record->stream = NULL;
     return record->text;
 }
 
 static tdx_flow write_diagnostic(void *record, const tdx_diagnostic *d) {
-    fprintf(stream_of(record), "!%llu:%llu@%llu %s [%s]%s\n", (unsigned long long)d->position.line,
+    fprintf(transcript_stream(record), "!%llu:%llu@%llu %s [%s]%s\n", (unsigned long long)d->position.line,
             (unsigned long long)d->position.column, (unsigned long long)d->position.offset, d->message,
             d->constraint, d->path);
     return TDX_CONTINUE;
@@ -43,7 +43,7 @@ static void write_name(scribe *s, const tdx_batch *batch, const tdx_token *token
     tdx_binding binding = {0};
     if (prefix.length || token->kind != TDX_TOKEN_ATTRIBUTE)
         tdx_bindings_find(&s->bindings, prefix, &binding);
-    fprintf(stream_of(s->record), binding.uri.length ? "%.*s{%.*s}" : "%.*s", TDX_SHOW(qname),
+    fprintf(transcript_stream(s->record), binding.uri.length ? "%.*s{%.*s}" : "%.*s", TDX_SHOW(qname),
             TDX_SHOW(binding.uri));
     if (s->record->with_positions) {
         tdx_position at = tdx_block_locate(batch->block, token->at);
@@ -53,7 +53,7 @@ static void write_name(scribe *s, const tdx_batch *batch, const tdx_token *token
 }
 
 static void write_element(scribe *s, const tdx_batch *batch, const tdx_token *element) {
-    FILE *out = stream_of(s->record);
+    FILE *out = transcript_stream(s->record);
     const tdx_token *token = element + 1;
     if (element->flags & TDX_TOKEN_BINDS)
         token = tdx_bindings_enter(s->heap, &s->bindings, batch, element);
@@ -70,7 +70,7 @@ static void write_element(scribe *s, const tdx_batch *batch, const tdx_token *el
 
 static void consume(tdx_listener *listener, const tdx_token_run *run) {
     scribe *s = (scribe *)listener;
-    FILE *out = stream_of(s->record);
+    FILE *out = transcript_stream(s->record);
     for (const tdx_token *token = run->from; token < run->to; token = tdx_token_next(token)) {
         char room[UINT8_MAX + TDX_PADDING];
         tdx_text gap = tdx_token_gap(run->batch, token, room), text = tdx_token_text(run->batch, token);
@@ -96,7 +96,7 @@ static void begin(tdx_listener *listener) {
 }
 
 static void finish(tdx_listener *listener) {
-    fputc('$', stream_of(((scribe *)listener)->record));
+    fputc('$', transcript_stream(((scribe *)listener)->record));
 }
 
 static tdx_listener *make_scribe(const tdx_environment *environment, const void *options) {

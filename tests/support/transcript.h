@@ -19,6 +19,9 @@ void transcript_of_diagnostics(transcript *record, tdx_parser *parser);
 /* Also records its tokens, as in <a x=[1]>text</a>, with {uri} after a name that is in a namespace. */
 void transcript_of_tokens(transcript *record, tdx_parser *parser);
 
+/* For adding to it. */
+FILE *transcript_stream(transcript *record);
+
 /* All that was recorded since the last call, for the caller to free. */
 char *transcript_take(transcript *record);
 
