@@ -90,6 +90,10 @@ TDX_INLINE uint64_t non_digits(const char *text, size_t length) {
     return (~digits & (end - 1)) | end;
 }
 
+TDX_INLINE int64_t with_sign(uint64_t magnitude, uint64_t minus) {
+    return (int64_t)((magnitude ^ (0 - minus)) + minus);
+}
+
 SHORTCUT(accept_integer) {
     size_t minus = text[0] == '-', count = length - minus;
     if (count - 1 >= TDX_PACKED_DIGITS)
@@ -97,7 +101,7 @@ SHORTCUT(accept_integer) {
     tdx_lanes bytes = tdx_lanes_load(text + minus);
     uint64_t magnitude = pack_digits(bytes) >> (64 - 4 * count);
     bool is_digits = (size_t)__builtin_ctz(~tdx_lanes_mask(tdx_lanes_digits(bytes))) >= count;
-    return is_digits & in_range(type, (int64_t)((magnitude ^ (0 - minus)) + minus));
+    return is_digits & in_range(type, with_sign(magnitude, minus));
 }
 
 /* Measures digits with at most one point among them, after the first; `point` is where it or the end is.
@@ -138,9 +142,9 @@ SHORTCUT(accept_fixed_point) {
     uint64_t whole = packed >> (64 - 4 * point),
              part = (packed << 4 * (point + 1)) & ~(UINT64_MAX >> 4 * kept);
     uint64_t cut = whole << 4 * TDX_FIXED_POINT_SCALE | part >> (64 - 4 * TDX_FIXED_POINT_SCALE);
-    return in_range(type, (int64_t)((cut ^ (0 - minus)) + minus)) &
-           in_range(type, (int64_t)(((cut + (fraction > kept)) ^ (0 - minus)) + minus)) &
-           (point + fraction <= type->first >> 16) & (fraction <= (type->first & 0xFFFF));
+    return in_range(type, with_sign(cut, minus)) &&
+           in_range(type, with_sign(cut + (fraction > kept), minus)) &&
+           point + fraction <= type->first >> 16 && fraction <= (type->first & 0xFFFF);
 }
 
 /* Whether each of the first `count` bytes lies between those of two models of sixteen. */
@@ -167,8 +171,8 @@ TDX_INLINE bool is_usual_date(const char *text) {
 TDX_INLINE bool is_usual_zone(const char *text, size_t length) {
     if (length <= 1)
         return !length | (text[0] == 'Z');
-    return (length == 6) & fits_model(tdx_lanes_load(text), "+00:00          ", "-19:59          ", 6) &
-           (text[0] != ',') & (pair_at(text + 1) <= pair_at("13"));
+    return length == 6 && fits_model(tdx_lanes_load(text), "+00:00          ", "-19:59          ", 6) &&
+           text[0] != ',' && pair_at(text + 1) <= pair_at("13");
 }
 
 SHORTCUT(accept_date) {
