@@ -7,7 +7,7 @@ import unittest
 from pathlib import Path
 
 # What the command does with a valid document, the known failures, and the runner's exit code.
-CASES = [
+CASES: list[tuple[str, list[str], int]] = [
     ("exit 0", [], 0),
     ("exit 1", [], 1),
     ("exit 1", ["suite\tone"], 0),

@@ -1,0 +1,95 @@
+/* What a parser must offer to be measured. docs/benchmarks.md says how each one is configured. */
+#ifndef TDX_BENCH_CONTESTANT_H
+#define TDX_BENCH_CONTESTANT_H
+
+#include "tdx/compiler.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { MOST_SCHEMA_FILES = 16 };
+
+typedef struct schema {
+    const char *name;
+    const char *files[MOST_SCHEMA_FILES]; /* up to the first NULL */
+    const char *catalog;                  /* or NULL */
+    const char *root;                     /* of generated documents */
+    const char *namespace_uri;            /* of the unprefixed names in queries, or NULL */
+} schema;
+
+typedef struct query_set {
+    const char *name;
+    const char *const *texts;
+    size_t count;
+    bool is_grammar;
+    const struct query_set *reference; /* XPath that has as many matches and is cheap for a peer, or NULL */
+} query_set;
+
+/* Without a schema the job is to check well-formedness. Peers do not validate while they query. */
+typedef struct job {
+    const struct schema *schema;
+    const query_set *queries;
+} job;
+
+typedef struct outcome {
+    bool accepted;
+    uint64_t matches;
+    double seconds; /* from a contestant that is self-timed */
+} outcome;
+
+/* The gravest fault that a contestant must find before it is timed. */
+typedef enum rigour { FINDS_NOTHING, FINDS_MALFORMED, FINDS_INVALID } rigour;
+
+typedef struct contestant {
+    const char *name;
+
+    /* Compiles the schema and the queries into a session, which is not timed and serves many documents.
+     * On failure, NULL and the reason. The function itself is NULL for a peer that is not installed. */
+    void *(*open)(const struct contestant *self, job task, const char **reason);
+    outcome (*run)(void *session, tdx_text document);
+    void (*close)(void *session);
+
+    const char *(*version)(void); /* may be NULL */
+    const void *variant;          /* for `open` */
+    rigour finds;
+    bool self_timed;
+} contestant;
+
+/* Each list ends with an entry that has no name. */
+extern const contestant tdx_contestants[], stage_contestants[], expat_contestants[], libxml2_contestants[],
+    xerces_contestants[], pugixml_contestants[], gsoap_contestants[], xsdcxx_contestants[];
+
+/* Never NULL: an unknown name is a mistake in the plan, and ends the program. */
+const contestant *contestant_named(const char *name);
+
+/* Records each peer's version with the results. */
+void note_versions(void);
+
+/* The data sets for which code is generated when the benchmark is built, as (identifier, name). */
+#define COMPILED_DATASETS(X)                                                                                 \
+    X(structure, "structure")                                                                                \
+    X(purchase_order, "purchase-order")                                                                      \
+    X(amazon_all, "amazon-all")                                                                              \
+    X(amazon_seq, "amazon-seq")                                                                              \
+    X(choice_list, "choice-list")
+
+/* The schema's place in that list, or -1 and the reason. */
+int compiled_dataset(const schema *source, const char **reason);
+
+/* For parsers that pull their input: moves up to `room` bytes off the front of the text, and says how many.
+ */
+size_t take_bytes(tdx_text *rest, char *to, size_t room);
+
+/* A compiler that holds the job's schema and queries, and prints the errors in them. */
+tdx_compiler *compiler_for(job task);
+tdx_tables *compile_tables(job task, bool can_be_saved, const char **reason);
+
+/* The local file to which an OASIS catalog maps a location, for the caller to free; or NULL. */
+char *catalog_lookup(const char *catalog, const char *location);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

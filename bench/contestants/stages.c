@@ -1,0 +1,112 @@
+/* Each stage of tdx alone, and the ceiling above them all: reading the bytes and doing nothing with them. */
+#include "bench/contestant.h"
+#include "bench/harness.h"
+#include "bench/lasting.h"
+#include "pipeline/lane.h"
+
+typedef struct {
+    tdx_lane lane;
+    tdx_settings settings;
+    tdx_tables *tables;
+    tdx_text document;
+    double tokenizer_seconds, engine_seconds;
+} session;
+
+static void close_session(void *context) {
+    session *s = context;
+    tdx_lane_clear(&s->lane);
+    tdx_tables_release(s->tables);
+}
+
+static void *open_session(const contestant *self, job task, const char **reason) {
+    (void)self;
+    session *s = LASTING(session);
+    s->settings = (tdx_settings){.limits = tdx_default_limits(), .kernel = tdx_find_kernel("auto")};
+    if (task.schema)
+        s->tables = compile_tables(task, false, reason);
+    if (task.schema && !s->tables)
+        return NULL;
+    tdx_lane_init(&s->lane, NULL);
+    if (tdx_lane_prepare(&s->lane, &s->settings, s->tables))
+        give_up("out of memory");
+    return s;
+}
+
+/* The C library's memchr is as fast a reader as this machine has, and XML in UTF-8 holds no 0xFF. */
+static outcome read_memory(void *context, tdx_text document) {
+    (void)context;
+    return (outcome){.accepted = !memchr(document.data, 0xFF, document.length)};
+}
+
+static outcome scan(void *context, tdx_text document) {
+    session *s = context;
+    tdx_scanner scanner = tdx_scanner_start(s->settings.kernel);
+    while (tdx_scanner_next(&scanner, &document, true, s->lane.storage))
+        if (s->lane.storage->block.is_cut_short)
+            return (outcome){.accepted = false};
+    return (outcome){.accepted = true};
+}
+
+static tdx_batch *consume_timed(void *context, tdx_batch *batch) {
+    session *s = context;
+    double start = seconds_now();
+    bool wants_more = tdx_lane_consume(&s->lane, batch);
+    double seconds = seconds_now() - start;
+    s->engine_seconds += seconds;
+    s->tokenizer_seconds -= seconds;
+    return wants_more ? batch : NULL;
+}
+
+static void tokenize_timed(void *context) {
+    session *s = context;
+    tdx_lane *lane = &s->lane;
+    tdx_tokenizer_start(lane->tokenizer, "", (tdx_batch_sink){.context = s, .deliver = consume_timed},
+                        &lane->batch);
+    double start;
+    while (tdx_scanner_next(&lane->scanner, &s->document, true, lane->storage)) {
+        start = seconds_now();
+        tdx_tokenize(lane->tokenizer, &lane->storage->block);
+        s->tokenizer_seconds += seconds_now() - start;
+    }
+    start = seconds_now();
+    tdx_tokenizer_finish(lane->tokenizer, lane->scanner.position);
+    s->tokenizer_seconds += seconds_now() - start;
+}
+
+/* A later stage needs the output of the earlier ones while it is in the cache, so all three run, and the
+ * clock is read around each one's share of a block. */
+static bool run_stages(session *s, tdx_text document) {
+    s->document = document;
+    s->tokenizer_seconds = s->engine_seconds = 0;
+    s->lane.reporter = (tdx_reporter){0};
+    s->lane.scanner = tdx_scanner_start(s->settings.kernel);
+    return !tdx_try(&s->lane.scan_heap, tokenize_timed, s) && !s->lane.reporter.status;
+}
+
+static outcome time_tokenizer(void *context, tdx_text document) {
+    session *s = context;
+    bool accepted = run_stages(s, document);
+    return (outcome){.accepted = accepted, .seconds = s->tokenizer_seconds};
+}
+
+static outcome time_engine(void *context, tdx_text document) {
+    session *s = context;
+    bool accepted = run_stages(s, document);
+    return (outcome){.accepted = accepted, .seconds = s->engine_seconds};
+}
+
+const contestant stage_contestants[] = {
+    {.name = "memory", .open = open_session, .run = read_memory, .close = close_session},
+    {.name = "tdx-scanner", .open = open_session, .run = scan, .close = close_session},
+    {.name = "tdx-tokenizer",
+     .open = open_session,
+     .run = time_tokenizer,
+     .close = close_session,
+     .self_timed = true},
+    {.name = "tdx-engine",
+     .open = open_session,
+     .run = time_engine,
+     .close = close_session,
+     .self_timed = true},
+    {0},
+};

@@ -1,0 +1,134 @@
+/* Opening sessions, and checking their answers. */
+#include "bench/session.h"
+
+#include "bench/harness.h"
+
+static TDX_VECTOR(session *) sessions;
+
+static const char *name_of(const query_set *queries) {
+    return queries ? queries->name : "";
+}
+
+session *session_for(const contestant *who, job task) {
+    for (size_t i = 0; i < sessions.count; i++) {
+        session *s = sessions.items[i];
+        if (s->who == who && s->task.schema == task.schema &&
+            strcmp(name_of(s->task.queries), name_of(task.queries)) == 0)
+            return s;
+    }
+    session *s = LASTING(session);
+    *s = (session){.who = who, .task = task, .reason = "not installed"};
+    double start = seconds_now();
+    if (who->open)
+        s->state = who->open(who, task, &s->reason);
+    s->opening_seconds = seconds_now() - start;
+    APPEND(sessions, s);
+    return s;
+}
+
+void close_sessions(void) {
+    for (size_t i = 0; i < sessions.count; i++)
+        if (sessions.items[i]->state)
+            sessions.items[i]->who->close(sessions.items[i]->state);
+    sessions.count = 0;
+}
+
+static corpus *resized(const corpus *documents, size_t size) {
+    corpus *other = generated_corpus(documents->schema->name, size, ASCII);
+    corpus_load(other);
+    return other;
+}
+
+static bool accepts_with(session *s, tdx_text document, const char *place, const char *insertion) {
+    const char *spoiled = lasting_printf("%.*s%s%.*s", (int)(place - document.data), document.data, insertion,
+                                         (int)(document.data + document.length - place), place);
+    return s->who->run(s->state, tdx_text_of(spoiled)).accepted;
+}
+
+/* A stranger among the root's children breaks each data set's schema, but another schema might allow it. */
+static const char *try_spoiled_documents(session *s, const corpus *documents) {
+    tdx_text document = (documents->path ? documents : resized(documents, KB))->documents.items[0];
+    if (s->who->finds >= FINDS_MALFORMED &&
+        s->who->run(s->state, (tdx_text){document.data, TDX_MIN(document.length / 2, 20 * KB)}).accepted)
+        return "it accepts a document that is cut short";
+    if (s->who->finds >= FINDS_INVALID && s->task.schema && !s->task.queries && !documents->path &&
+        accepts_with(s, document, memrchr(document.data, '<', document.length), "<stranger/>"))
+        return "it accepts an invalid document";
+    return NULL;
+}
+
+static bool accepts_all(session *s, const corpus *documents, uint64_t *matches) {
+    *matches = 0;
+    for (size_t i = 0; i < documents->documents.count; i++) {
+        outcome result = s->who->run(s->state, documents->documents.items[i]);
+        if (!result.accepted)
+            return false;
+        *matches += result.matches;
+    }
+    return true;
+}
+
+/* The count of pugixml, or else of libxml2, which is kept for the next contestant. pugixml itself is thereby
+ * checked against the others. */
+static bool reference_count(job task, const corpus *documents, uint64_t *matches) {
+    typedef struct {
+        const session *judge;
+        const corpus *documents;
+        uint64_t matches;
+    } count;
+    static TDX_VECTOR(count) counts;
+    if (task.queries->reference)
+        task.queries = task.queries->reference;
+    session *judge = session_for(contestant_named("pugixml"), task);
+    if (!judge->state)
+        judge = session_for(contestant_named("libxml2"), task);
+    for (size_t i = 0; i < counts.count; i++) {
+        if (counts.items[i].judge == judge && counts.items[i].documents == documents) {
+            *matches = counts.items[i].matches;
+            return true;
+        }
+    }
+    if (!judge->state || !accepts_all(judge, documents, matches))
+        return false;
+    APPEND(counts, (count){judge, documents, *matches});
+    return true;
+}
+
+static const char *check_matches(job task, const corpus *documents, uint64_t found) {
+    uint64_t expected;
+    if (!reference_count(task, documents, &expected))
+        return "no other engine can count its matches";
+    if (found != expected)
+        return lasting_printf("it finds %llu matches of %llu", (unsigned long long)found,
+                              (unsigned long long)expected);
+    return NULL;
+}
+
+verification session_verify(session *s, const corpus *documents) {
+    uint64_t found;
+    double start = seconds_now(), count = (double)documents->documents.count;
+    if (!accepts_all(s, documents, &found))
+        return (verification){.fault = "it rejects the document"};
+    verification result = {.matches = (double)found / count, .seconds = (seconds_now() - start) / count};
+    if (!s->finds_faults)
+        result.fault = try_spoiled_documents(s, documents);
+    s->finds_faults = !result.fault;
+    if (!result.fault && s->task.queries)
+        result.fault = check_matches(s->task, documents, found);
+    return result;
+}
+
+bool session_is_affordable(session *s, const corpus *documents, double seconds) {
+    double previous = 0;
+    for (size_t size = 10 * KB; s->task.queries && size < documents->size; size *= 10) {
+        tdx_text document = resized(documents, size)->documents.items[0];
+        double start = seconds_now();
+        s->who->run(s->state, document);
+        double taken = seconds_now() - start;
+        double growth = previous > 0 ? TDX_MIN(TDX_MAX(taken / previous, 10), 100) : 10;
+        if (taken * growth > seconds)
+            return false;
+        previous = taken;
+    }
+    return true;
+}
