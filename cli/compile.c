@@ -46,6 +46,39 @@ static exit_code save_tables(tdx_compiler *compiler, output *to) {
     return code;
 }
 
+static tdx_flow collect(void *context, const char *bytes, size_t length) {
+    add_bytes(context, bytes, length);
+    return TDX_CONTINUE;
+}
+
+static void add_for_make(buffer *rule, const char *path) {
+    for (; *path; path++) {
+        add_string(rule, *path == '$' ? "$" : strchr(" #", *path) ? "\\" : "");
+        add_bytes(rule, path, 1);
+    }
+}
+
+static exit_code write_depfile(printer *out, tdx_compiler *compiler, const char *target) {
+    buffer paths = {0}, rule = {0};
+    tdx_compiler_on_diagnostic(compiler, NULL, NULL); /* its warnings have been printed */
+    tdx_status status = tdx_compiler_emit(compiler, TDX_EMIT_PATHS, NULL, collect, &paths);
+    add_for_make(&rule, target);
+    add_string(&rule, ":");
+    for (size_t at = 0; at < paths.length; at += strlen(paths.data + at) + 1) {
+        add_string(&rule, " \\\n  ");
+        add_for_make(&rule, paths.data + at);
+    }
+    add_string(&rule, "\n");
+    output to = {.out = out, .path = text_or(out->line, OPTION_DEPFILE, "")};
+    if (status == TDX_OK)
+        write_output(&to, rule.data, rule.length);
+    else
+        print_fault(out, status, to.path, "it was not written: %s", tdx_status_text(status));
+    free_buffer(&paths);
+    free_buffer(&rule);
+    return close_output(&to, status);
+}
+
 static bool check_destination(const command_line *line, bool is_binary, const char *path) {
     if (number_or(line, OPTION_EMIT, EMIT_TABLES) == EMIT_PARSER)
         return usage_error(line, "this release cannot emit a parser; --emit c writes static tables");
@@ -55,7 +88,7 @@ static bool check_destination(const command_line *line, bool is_binary, const ch
         return usage_error(line, "tables are binary, and standard output is a terminal");
     if (is_standard_output(path) && given(line, OPTION_JSON))
         return usage_error(line, "--json needs standard output; give another file with -o");
-    return spares_inputs(line, path);
+    return spares_inputs(line, path) && spares_inputs(line, text_or(line, OPTION_DEPFILE, "-"));
 }
 
 exit_code run_compile(printer *out) {
@@ -76,6 +109,8 @@ exit_code run_compile(printer *out) {
         code = is_binary
                    ? save_tables(compiler, &to)
                    : close_output(&to, emit_text(compiler, &to, explains ? TDX_EMIT_PLANS : texts[emitted]));
+        if (code == EXIT_FINE && given(line, OPTION_DEPFILE))
+            code = write_depfile(out, compiler, to.path);
         tdx_compiler_free(compiler);
     }
     end_preparation(&prepared);

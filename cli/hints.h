@@ -18,7 +18,7 @@ void open_hint_follower(hint_follower *hints, preparation *prepared);
 void close_hint_follower(hint_follower *hints);
 
 /* Leaves the tables for an input in the follower. On success the caller reads the input from the descriptor,
- * and closes that. What cannot be read twice is copied to a temporary file. */
+ * and closes that. */
 exit_code follow_hints(hint_follower *hints, printer *out, const char *path, int *descriptor);
 
 #endif

@@ -49,6 +49,7 @@ const option_description option_descriptions[OPTION_TOTAL] = {
     [OPTION_EMIT] = {"emit", 0, "tables|c|header|parser|grammar|dot", COMPILE,
                      "what to write; tables by default"},
     [OPTION_NAME] = {"name", 0, "IDENTIFIER", COMPILE, "the prefix of names in C; by default the output's"},
+    [OPTION_DEPFILE] = {"depfile", 0, "FILE", COMPILE, "write a Make rule that lists the schemas read"},
     [OPTION_SIZE] = {"size", 0, "SIZE", GENERATE, "about how large, such as 500, 64KB or 10MB"},
     [OPTION_SEED] = {"seed", 0, "N", GENERATE, "equal seeds give equal documents"},
     [OPTION_ROOT] = {"root", 0, "NAME", GENERATE, "the root element, as name or {namespace}name"},
@@ -61,6 +62,10 @@ const option_description option_descriptions[OPTION_TOTAL] = {
     [OPTION_MULTI] = {"multi", 0, NULL, READERS, "each input is a sequence of documents"},
     [OPTION_THREADS] = {"threads", 'j', "N", READERS, "by default, as many as pay off"},
     [OPTION_MODE] = {"mode", 0, "auto|inline|pipeline|split", DOCUMENTS, "how threads share one document"},
+    [OPTION_CHUNK_SIZE] = {"chunk-size", 0, "SIZE", READERS, "what a split worker takes at a time"},
+    [OPTION_RING_SIZE] = {"ring-size", 0, "N", READERS, "batches in each ring of the pipeline"},
+    [OPTION_CUT] = {"cut", 0, "auto|scanner|tokenizer|both", DOCUMENTS,
+                    "the stage after which the pipeline is cut"},
     [OPTION_SIMD] = {"simd", 0, "auto|scalar|sse4.2|avx2|avx512|neon", READERS, "the scanner's kernel"},
     [OPTION_MAX_ERRORS] = {"max-errors", 0, "N", READERS | COMPILE, "100 a document by default; 0 for all"},
     [OPTION_LIMIT] = {"limit", 0, "NAME=VALUE", ALL, "change a limit; repeatable"},
@@ -170,8 +175,9 @@ static bool read_value(const command_line *line, setting *read) {
         return usage_error(line, "--%s takes %s, not '%s'", option->name, form, value);
     if (strcmp(form, "N") == 0 && !read_whole_number(value, &read->number))
         return usage_error(line, "--%s takes a whole number, not '%s'", option->name, value);
-    if (read->option == OPTION_SIZE && !read_size(value, &read->number))
-        return usage_error(line, "--size takes a size such as 500, 64KB or 10MB, not '%s'", value);
+    if (strcmp(form, "SIZE") == 0 && !read_size(value, &read->number))
+        return usage_error(line, "--%s takes a size such as 500, 64KB or 10MB, not '%s'", option->name,
+                           value);
     if (read->option == OPTION_THREADS && (read->number < 1 || read->number > MOST_THREADS))
         return usage_error(line, "--threads takes a number from 1 to %d, not %s", MOST_THREADS, value);
     return read->option != OPTION_LIMIT || read_limit(line, read);

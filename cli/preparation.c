@@ -207,6 +207,17 @@ static exit_code add_parser_catalogs(const command_line *line, tdx_parser *parse
     return code;
 }
 
+static tdx_status apply_number(tdx_parser *parser, const setting *applied) {
+    switch (applied->option) {
+    case OPTION_LIMIT: return tdx_parser_set_limit(parser, applied->limit, applied->number);
+    case OPTION_CHUNK_SIZE: return tdx_parser_tune(parser, TDX_TUNE_CHUNK_SIZE, applied->number);
+    case OPTION_RING_SIZE: return tdx_parser_tune(parser, TDX_TUNE_RING_SIZE, applied->number);
+    case OPTION_CUT:
+        return tdx_parser_tune(parser, TDX_TUNE_CUT, applied->number); /* its choices are the tdx_cuts */
+    default: return TDX_OK;
+    }
+}
+
 exit_code prepare_parser(printer *out, bool is_first, tdx_parser **made) {
     const command_line *line = out->line;
     tdx_parser *parser = *made = tdx_parser_new(NULL);
@@ -225,14 +236,12 @@ exit_code prepare_parser(printer *out, bool is_first, tdx_parser **made) {
     require(tdx_parser_set_flag(parser, TDX_MULTI_DOCUMENT, given(line, OPTION_MULTI)));
     require(tdx_parser_set_flag(parser, TDX_STRUCTURE_ONLY, given(line, OPTION_STRUCTURE_ONLY)));
     tdx_parser_set_max_errors(parser, number_or(line, OPTION_MAX_ERRORS, DEFAULT_MAX_ERRORS));
-    for (size_t i = 0; i < line->setting_count; i++) {
-        const setting *limit = &line->settings[i];
-        if (limit->option == OPTION_LIMIT &&
-            tdx_parser_set_limit(parser, limit->limit, limit->number) != TDX_OK) {
-            usage_error(line, "--limit %s is out of that limit's range", limit->value);
+    for (const setting *applied = line->settings; applied < line->settings + line->setting_count; applied++)
+        if (apply_number(parser, applied) != TDX_OK) {
+            usage_error(line, "--%s %s is out of range", option_descriptions[applied->option].name,
+                        applied->value);
             return EXIT_USAGE;
         }
-    }
     tdx_parser_on_diagnostic(parser, is_first ? print_diagnostic : NULL, out);
     exit_code code = add_parser_catalogs(line, parser);
     tdx_parser_on_diagnostic(parser, NULL, NULL);

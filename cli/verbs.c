@@ -33,6 +33,10 @@ const verb_description verb_descriptions[] = {
      "  tdx generate -s orders.xsd --size 10MB -o orders.xml\n"
      "  tdx generate -s orders.xsd --root comment --seed 7 --compact\n",
      run_generate},
+    {PROFILE, "profile", "[-s SCHEMA] [OPTION]... FILE", "Show where the time goes, and what threads gain",
+     "  tdx profile -s orders.xsd orders.xml\n"
+     "  tdx profile --json --trace timeline.json orders.xml\n",
+     run_profile},
     {0},
 };
 

@@ -1,6 +1,10 @@
 /* Checking a block that comes from a file: its directory and names here, and the rest by each part's own
  * check. */
+#include "engine/identity/identity.h"
 #include "engine/image.h"
+#include "engine/pattern/pattern.h"
+#include "engine/query/program.h"
+#include "engine/types/records.h"
 
 static bool directory_is_sound(const tdx_directory *directory, size_t size) {
     if (size < sizeof *directory + TDX_PADDING || size > UINT32_MAX)
@@ -48,7 +52,9 @@ const char *tdx_tables_attach_checked(tdx_tables *tables, const void *block, siz
         const char *name;
         bool (*is_sound)(const tdx_tables *tables);
     } parts[] = {
-        {"names", names_are_sound},
+        {"names", names_are_sound},     {"patterns", tdx_patterns_check},
+        {"types", tdx_types_check},     {"identity constraints", tdx_identity_check},
+        {"queries", tdx_queries_check},
     };
     if (!directory_is_sound(block, size))
         return "directory";

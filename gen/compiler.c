@@ -133,7 +133,7 @@ static void check_request(run *running) {
     const request *asked = &running->request;
     if (!asked->emits)
         return;
-    if ((unsigned)asked->output > TDX_EMIT_PLANS || !asked->writer)
+    if ((unsigned)asked->output > TDX_EMIT_PATHS || !asked->writer)
         refuse(compilation, "there is no such output, or no writer for it");
     if ((emits(running, TDX_EMIT_C) || emits(running, TDX_EMIT_HEADER)) &&
         !tdx_is_c_identifier(asked->identifier))
@@ -159,6 +159,8 @@ static void run_stages(void *context) {
     if (has_schemas(compilation))
         compile_schemas(running);
     end_stage(compilation);
+    if (emits(running, TDX_EMIT_PATHS))
+        tdx_list_source_files(compilation, &running->text);
     if (compilation->queries.count)
         tdx_compile_queries(compilation, emits(running, TDX_EMIT_PLANS) ? &running->text : NULL);
     end_stage(compilation);

@@ -236,3 +236,12 @@ void tdx_record_sources(tdx_compilation *compilation, tdx_recipe *recipe) {
         TDX_PUSH(heap, *recipe, recorded);
     }
 }
+
+void tdx_list_source_files(const tdx_compilation *compilation, tdx_buffer *paths) {
+    const tdx_map *files = &compilation->sources->by_file;
+    for (size_t i = 0; i < files->entries.count; i++) {
+        const tdx_source *source = files->entries.items[i].pointer;
+        if (!source->failure)
+            tdx_buffer_append(compilation->heap, paths, source->name, strlen(source->name) + 1);
+    }
+}

@@ -13,4 +13,7 @@ void tdx_open_sources(tdx_compilation *compilation, const tdx_compiler *compiler
  * only the last part is kept, so that the record is the same wherever the files lie. */
 void tdx_record_sources(tdx_compilation *compilation, tdx_recipe *recipe);
 
+/* Appends the terminated path of each file that was read. */
+void tdx_list_source_files(const tdx_compilation *compilation, tdx_buffer *paths);
+
 #endif

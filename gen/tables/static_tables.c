@@ -108,19 +108,19 @@ void tdx_emit_static_tables(tdx_heap *heap, const tdx_tables *tables, const char
                       identifier);
     put_words(heap, out, &header, sizeof header);
     put_words(heap, out, tables->block, tables->size);
-    tdx_buffer_printf(heap, out,
-                      "};\n\n"
-                      "tdx_status %s_tables(const tdx_allocator *allocator, tdx_tables **tables) {\n"
-                      "    const void *image = %s_image;\n"
-                      "    size_t size = sizeof %s_image;\n"
-                      "    tdx_status status = tdx_tables_wrap(image, size, allocator, tables);\n"
-                      "#ifdef TDX_SHARED\n"
-                      "    /* A shared library may be upgraded under the program; it then compiles the "
-                      "image's sources. */\n"
-                      "    if (status == TDX_BAD_TABLES)\n"
-                      "        status = tdx_tables_load(image, size, allocator, NULL, NULL, tables);\n"
-                      "#endif\n"
-                      "    return status;\n"
-                      "}\n",
-                      identifier, identifier, identifier);
+    tdx_buffer_printf(
+        heap, out,
+        "};\n\n"
+        "/* A shared library may be upgraded under the program, and then compiles the sources in the image.\n"
+        " * A static one cannot be, and a weak reference keeps its compiler out of the program. */\n"
+        "#pragma weak tdx_tables_load\n\n"
+        "tdx_status %s_tables(const tdx_allocator *allocator, tdx_tables **tables) {\n"
+        "    const void *image = %s_image;\n"
+        "    size_t size = sizeof %s_image;\n"
+        "    tdx_status status = tdx_tables_wrap(image, size, allocator, tables);\n"
+        "    if (status == TDX_BAD_TABLES && tdx_tables_load)\n"
+        "        status = tdx_tables_load(image, size, allocator, NULL, NULL, tables);\n"
+        "    return status;\n"
+        "}\n",
+        identifier, identifier, identifier);
 }

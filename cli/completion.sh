@@ -1,0 +1,31 @@
+# shellcheck shell=bash
+# Bash completion for tdx. Verbs, options and their choices are read from its own --help.
+
+_tdx() {
+    local program=${1:-tdx} word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+    local help argument words=""
+    if ((COMP_CWORD == 1)); then
+        words="--help --version $("$program" --help | sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\) .*/\1/p')"
+    else
+        # Bash makes three words of --option=value.
+        if [[ $word == = ]]; then
+            word=""
+        elif [[ $previous == = ]]; then
+            previous=${COMP_WORDS[COMP_CWORD - 2]}
+        fi
+        help=$("$program" help "${COMP_WORDS[1]}")
+        argument=$(awk -v option="$previous" '$1 == option "," { print $3 } $1 == option { print $2 }
+                                              $1 ~ /^-.,$/ && $2 == option { print $3 }' <<<"$help")
+        if [[ $previous == --limit ]]; then
+            words=$(sed -n '/^Limits:/{s/^Limits://;s/,/=/g;s/$/=/p}' <<<"$help")
+            compopt -o nospace 2>/dev/null
+        elif [[ $argument == *'|'* ]]; then
+            words=${argument//|/ }
+        elif [[ $word == -* ]]; then
+            words=$(sed -n 's/^  \(-.,\|   \) \(--[a-z-]*\).*/\2/p' <<<"$help")
+        fi
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
+}
+
+complete -o default -F _tdx tdx

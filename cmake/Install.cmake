@@ -1,0 +1,66 @@
+# The shared library (tdx::tdx), and what is installed and packaged.
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+include(${CMAKE_CURRENT_LIST_DIR}/AddTables.cmake)
+option(TDX_INSTALL "Install tdx with this build" ${TDX_TOP_LEVEL})
+
+add_library(tdx_shared SHARED $<TARGET_OBJECTS:tdx_objects>)
+add_library(tdx::tdx ALIAS tdx_shared)
+set_target_properties(tdx_shared PROPERTIES OUTPUT_NAME tdx EXPORT_NAME tdx VERSION ${PROJECT_VERSION}
+                                            SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(tdx_shared INTERFACE $<BUILD_INTERFACE:${tdx_SOURCE_DIR}/include>)
+target_link_libraries(tdx_shared PRIVATE ${TDX_LIBRARIES})
+target_link_options(tdx_shared PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions)
+
+# A project that pulls tdx in and names no build type would otherwise get it unoptimised.
+if(NOT TDX_TOP_LEVEL AND NOT CMAKE_C_FLAGS MATCHES "(^| )-O")
+    target_compile_options(tdx_objects PRIVATE $<$<CONFIG:>:-O3>)
+endif()
+
+if(NOT TDX_INSTALL)
+    return()
+endif()
+
+# Once installed, the static library names its dependencies by flag, since their paths differ between machines.
+set(dependency_flags ${TDX_DEPENDENCIES_LDFLAGS} -pthread -lm)
+list(REMOVE_DUPLICATES dependency_flags)
+list(TRANSFORM TDX_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:\\0>" OUTPUT_VARIABLE when_built)
+list(TRANSFORM dependency_flags REPLACE ".+" "$<INSTALL_INTERFACE:\\0>" OUTPUT_VARIABLE when_installed)
+set_property(TARGET tdx_static PROPERTY INTERFACE_LINK_LIBRARIES ${when_built} ${when_installed})
+
+install(TARGETS tdx tdx_shared tdx_static EXPORT tdx INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/tdx TYPE INCLUDE)
+install(FILES cli/tdx.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES cli/completion.sh DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME tdx)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY docs examples TYPE DOC PATTERN build EXCLUDE)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tdx)
+write_basic_package_version_file(tdxConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(EXPORT tdx NAMESPACE tdx:: FILE tdxTargets.cmake DESTINATION ${package_folder})
+install(FILES cmake/tdxConfig.cmake cmake/AddTables.cmake "${tdx_BINARY_DIR}/tdxConfigVersion.cmake"
+        DESTINATION ${package_folder})
+
+# The paths in tdx.pc start from where it lies, so that it holds under any prefix.
+file(RELATIVE_PATH include_from_lib "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+list(JOIN dependency_flags " " private_libraries)
+configure_file(cmake/tdx.pc.in tdx.pc @ONLY)
+install(FILES "${tdx_BINARY_DIR}/tdx.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(TDX_TOP_LEVEL)
+    set(CPACK_GENERATOR DEB)
+    set(CPACK_SOURCE_GENERATOR "")
+    set(CPACK_PACKAGE_CONTACT "The tdx developers")
+    set(CPACK_PACKAGE_DESCRIPTION
+        "Compiles XML Schemas and XPath queries into tables, and applies them to a stream\nin one pass. This package holds the command, the C library and its headers.")
+    set(CPACK_STRIP_FILES ON)
+    set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+    set(CPACK_DEBIAN_PACKAGE_SECTION text)
+    set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+    set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+    set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+    # Only linking the static library needs these.
+    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libhwloc-dev, libxxhash-dev, libzstd-dev, zlib1g-dev")
+    include(CPack)
+endif()

@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# Installs into a prefix, moves that, and builds against it with CMake and with pkg-config.
+# shellcheck source=scratch.sh
+source "$(dirname "$0")/scratch.sh"
+
+cmake --install "$build" --prefix first >/dev/null
+mv first prefix
+library=$(find prefix -name libtdx.so)
+
+# The shared library exports the API, all of it and nothing else.
+readelf -d "$library" | grep 'SONAME.*\[libtdx\.so\.0\]' >/dev/null || fail "the soname is wrong"
+diff <(cat prefix/include/tdx/*.h | sed -n 's/^TDX_API [^(]*\b\(tdx_[a-z_0-9]*\)(.*/\1/p' | sort) \
+    <(nm -D --defined-only "$library" | awk '{ print $3 }' | sort) || fail "the exports are not the API"
+
+for header in prefix/include/tdx/*.h; do
+    "$CC" -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -Iprefix/include -x c "$header"
+done
+
+warnings="-Wall -Wextra -Wpedantic -Wconversion -Werror"
+cmake -S "my examples" -B built "-DCMAKE_PREFIX_PATH=$PWD/prefix" "-DCMAKE_C_FLAGS=$warnings" \
+    "-DCMAKE_CXX_FLAGS=$warnings" >/dev/null
+cmake --build built --parallel 2
+ctest --test-dir built --output-on-failure
+
+# A program with static tables links nothing from gen/.
+symbols() {
+    nm --defined-only --extern-only "$@" | awk '$3 ~ /^tdx_/ { print $3 }' | sort -u
+}
+mapfile -t compiler_objects < <(find "$build/CMakeFiles/tdx_objects.dir/gen" -name '*.o')
+symbols "${compiler_objects[@]}" >compiler_symbols
+symbols built/sum_orders >program_symbols
+grep -qx tdx_compile compiler_symbols || fail "the compiler's objects were not found"
+grep -qx tdx_parse_file program_symbols || fail "the program is not linked statically"
+if comm -12 compiler_symbols program_symbols | grep .; then fail "these come from gen/"; fi
+
+# Static tables follow a schema that is only included.
+mv "my examples/orders.xsd" "my examples/included part.xsd"
+echo '<schema xmlns="http://www.w3.org/2001/XMLSchema"><include schemaLocation="included%20part.xsd"/></schema>' \
+    >"my examples/orders.xsd"
+touch "my examples/included part.xsd"
+cmake --build built --target sum_orders
+check_validator built/sum_orders
+sed -i 's/maxExclusive value="100"/maxExclusive value="200"/' "my examples/included part.xsd"
+cmake --build built --target sum_orders
+built/sum_orders faulty.xml || fail "the tables were not generated again"
+
+PKG_CONFIG_PATH=$PWD/$(dirname "$library")/pkgconfig
+export PKG_CONFIG_PATH
+read -ra flags < <(pkg-config --cflags --libs tdx)
+"$CC" validate.c "${flags[@]}" -o shared_validator
+check_validator env "LD_LIBRARY_PATH=$(dirname "$library")" ./shared_validator orders.xsd
+read -ra flags < <(pkg-config --static --cflags --libs tdx)
+"$CC" validate.c "${flags[@]/#-ltdx/-l:libtdx.a}" -o static_validator
+check_validator ./static_validator orders.xsd
+
+# Static tables of another layout: the shared library compiles their sources, and the static one refuses them.
+prefix/bin/tdx compile -s orders.xsd --emit header -o orders_tables.h --name orders
+prefix/bin/tdx compile -s orders.xsd --emit c --name orders | sed -E '/_image\[\]/{n;s/^(([^,]*,){6})[^,]*/\11/}' >stale.c
+"$CC" -I. "my examples/sum_orders.c" stale.c "${flags[@]/#-ltdx/-l:libtdx.a}" -o stale
+if ./stale orders.xml 2>faults || ! grep -q 'unusable tables' faults; then fail "stale tables were used"; fi
