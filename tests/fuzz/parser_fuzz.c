@@ -20,7 +20,10 @@ static struct {
     transcript record, remarks;
     char paths[PARTS][PATH_MAX]; /* of the catalog and the two entities */
     tdx_text parts[PARTS];
+    bool has_entities;
     FILE *output;
+    int depth;                   /* of expat's external entities */
+    bool has_external_parameter; /* expat reads one as declarations, even where it stands inside of one */
 } fuzz;
 
 static tdx_flow write_output(void *context, const char *bytes, size_t length) {
@@ -64,11 +67,10 @@ static void take_apart(tdx_text input) {
         if (i && has_entities)
             write_bytes(fuzz.paths[i], fuzz.parts[i].data, fuzz.parts[i].length);
     }
-    for (size_t i = 0; i <= fuzz.kernels; i++)
+    for (size_t i = 0; i <= fuzz.kernels && has_entities != fuzz.has_entities; i++)
         tdx_parser_set_flag(i < fuzz.kernels ? fuzz.parsers[i] : fuzz.writer, TDX_LOAD_EXTERNAL,
                             has_entities);
-    if (!has_entities)
-        fuzz.parts[1].data = NULL;
+    fuzz.has_entities = has_entities;
 }
 
 static void require_same(const char *what, const char *expected, const char *seen) {
@@ -139,12 +141,15 @@ static void on_instruction(void *context, const char *target, const char *data) 
 static int on_entity(XML_Parser outer, const char *context, const char *base, const char *system_id,
                      const char *public_id) {
     (void)base, (void)public_id;
-    if (!fuzz.parts[1].data)
+    if (!fuzz.has_entities)
         return XML_STATUS_OK;
     tdx_text text = fuzz.parts[strcmp(system_id, "1") == 0 ? 1 : 2];
+    fuzz.has_external_parameter |= !context && fuzz.depth;
+    fuzz.depth++;
     XML_Parser inner = XML_ExternalEntityParserCreate(outer, context, NULL);
     enum XML_Status status = XML_Parse(inner, text.data, (int)text.length, true);
     XML_ParserFree(inner);
+    fuzz.depth--;
     return (int)status;
 }
 
@@ -179,9 +184,13 @@ static bool escapes_expat(const char *remarks) {
 
 static void compare_with_expat(tdx_text input, tdx_status verdict, const char *remarks,
                                const char *canonical) {
+    fuzz.has_external_parameter = false;
     enum XML_Error error = run_expat(XML_ParserCreateNS(NULL, '\1'));
+    if (fuzz.has_external_parameter)
+        return;
     /* Expat knows few encodings, and only the names of the fourth edition. */
-    bool is_beyond_expat = error == XML_ERROR_UNKNOWN_ENCODING || !is_ascii(input);
+    bool is_beyond_expat =
+        error == XML_ERROR_UNKNOWN_ENCODING || !is_ascii(input) || !is_ascii(tdx_text_of(canonical));
     if (error ? verdict == TDX_OK && !is_beyond_expat : verdict == TDX_MALFORMED && !escapes_expat(remarks))
         require_same("expat's verdict", error ? XML_ErrorString(error) : "well-formed", remarks);
     if (error || verdict != TDX_OK || holds(tdx_text_of(canonical), "<!NOTATION"))
