@@ -80,7 +80,10 @@ static void try_threads(tdx_parser *parser, tdx_source *source) {
         step_inline(parser, source, source->bytes && source->size < TDX_READ_SIZE ? SIZE_MAX : PROGRESS_STEP);
     if (!is_reading(parser))
         return;
-    const unsigned available = tdx_available_threads();
+    /* Whoever writes into a pipe needs a processor too, and plain text gains too little to compete for it. */
+    const bool is_auto = settings->mode == TDX_MODE_AUTO;
+    const unsigned available =
+        tdx_available_threads() - (is_auto && !source->is_seekable && tdx_input_is_plain(parser->input));
     uint64_t threads = settings->threads;
     if (!threads)
         threads = settings->mode != TDX_MODE_AUTO ? TDX_MAX(available, 2)

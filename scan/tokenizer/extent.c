@@ -2,6 +2,7 @@
 #include "scan/tokenizer/extent.h"
 
 #include "base/characters.h"
+#include "base/sixteen.h"
 
 static const char *find_byte(const char *at, const char *end, char byte) {
     return memchr(at, byte, (size_t)(end - at));
@@ -9,22 +10,20 @@ static const char *find_byte(const char *at, const char *end, char byte) {
 
 /* A tag ends at a > outside quotes, and at any <, which is a fault. */
 static const char *find_tag_end(tdx_extent_finder *finder, const char *at, const char *end) {
-    while (at < end) {
-        if (finder->quote) {
-            const char *close = find_byte(at, end, finder->quote),
-                       *open = find_byte(at, close ? close : end, '<');
-            if (open || !close)
-                return open ? open + 1 : NULL;
-            finder->quote = 0;
-            at = close + 1;
-            continue;
+    char quote = finder->quote;
+    for (; at < end; at += 16) {
+        tdx_sixteen v = tdx_sixteen_load(at);
+        unsigned marks = tdx_sixteen_equal(v, '<') | tdx_sixteen_equal(v, '>') | tdx_sixteen_equal(v, '"') |
+                         tdx_sixteen_equal(v, '\'');
+        for (; marks && at + __builtin_ctz(marks) < end; marks &= marks - 1) {
+            const char *mark = at + __builtin_ctz(marks);
+            if (*mark == '<' || (*mark == '>' && !quote))
+                return mark + 1;
+            if (!quote || *mark == quote)
+                quote = quote ? '\0' : *mark;
         }
-        char c = *at++;
-        if (c == '>' || c == '<')
-            return at;
-        if (c == '"' || c == '\'')
-            finder->quote = c;
     }
+    finder->quote = quote;
     return NULL;
 }
 

@@ -29,7 +29,7 @@ typedef struct tdx_extent_finder {
     bool in_subset;
 } tdx_extent_finder;
 
-/* The place after the construct, or NULL if it goes on past `end`. */
+/* The place after the construct, or NULL if it goes on past `end`. The text must be padded. */
 const char *tdx_find_extent(tdx_extent_finder *finder, const char *at, const char *end);
 
 #endif

@@ -2,26 +2,19 @@
 #include "scan/tokenizer/rewrite.h"
 
 #include "base/characters.h"
+#include "base/sixteen.h"
 #include "scan/references.h"
-
-#include <simde/x86/sse2.h>
-
-TDX_INLINE simde__m128i is_byte(simde__m128i v, char byte) {
-    return simde_mm_cmpeq_epi8(v, simde_mm_set1_epi8((int8_t)byte));
-}
 
 /* Copies sixteen bytes, and returns a bit for each that needs a look. */
 TDX_INLINE unsigned copy_vector(char *to, const char *from, tdx_rewriting how) {
-    simde__m128i v = simde_mm_loadu_si128((const simde__m128i *)from);
-    simde__m128i special = simde_mm_or_si128(is_byte(v, '&'), is_byte(v, '\r'));
-    if (how == TDX_REWRITE_TEXT) {
-        simde__m128i third = simde_mm_loadu_si128((const simde__m128i *)(from + 2));
-        special = simde_mm_or_si128(special, simde_mm_and_si128(is_byte(v, ']'), is_byte(third, '>')));
-    } else {
+    tdx_sixteen v = tdx_sixteen_load(from);
+    unsigned special = tdx_sixteen_equal(v, '&') | tdx_sixteen_equal(v, '\r');
+    if (how == TDX_REWRITE_TEXT)
+        special |= tdx_sixteen_equal(v, ']') & tdx_sixteen_equal(tdx_sixteen_load(from + 2), '>');
+    else
         v = simde_mm_max_epu8(v, simde_mm_set1_epi8(' ')); /* the only bytes below a space are white space */
-    }
-    simde_mm_storeu_si128((simde__m128i *)to, v);
-    return (unsigned)simde_mm_movemask_epi8(special);
+    simde_mm_storeu_si128((tdx_sixteen *)to, v);
+    return special;
 }
 
 /* Expands the reference at `at` and returns the place after it, or NULL. The second and third bytes tell the

@@ -1,6 +1,7 @@
 /* Start and end tags on the general path (XML 1.0, section 3.1). A tag here ends with its > or at a stray <,
  * so a loop over white space or a name cannot run past it. */
 #include "base/characters.h"
+#include "base/sixteen.h"
 #include "scan/references.h"
 #include "scan/tokenizer/state.h"
 
@@ -17,18 +18,40 @@ static _Noreturn void fail_expecting(tdx_tokenizer *t, const char *at, const cha
                   TDX_BRIEF(name), tdx_describe_character(at, end, "the tag's end", room), tdx_html_hint(t));
 }
 
+/* The length of a name that is all ASCII and starts with a letter, or else 0. */
+static size_t plain_name_length(const char *at) {
+    for (size_t length = 0; (*at | 0x20) >= 'a' && (*at | 0x20) <= 'z'; length += 16) {
+        tdx_sixteen v = tdx_sixteen_load(at + length);
+        unsigned plain = tdx_sixteen_between(v, 'a', 'z') | tdx_sixteen_between(v, 'A', 'Z') |
+                         tdx_sixteen_between(v, '0', ':') | tdx_sixteen_between(v, '-', '.') |
+                         tdx_sixteen_equal(v, '_');
+        if (plain != 0xFFFF) {
+            length += (size_t)__builtin_ctz(~plain);
+            return (uint8_t)at[length] < 0x80 ? length : 0;
+        }
+    }
+    return 0;
+}
+
 static tdx_text read_name(tdx_tokenizer *t, const char *at, const char *end) {
-    size_t length = tdx_name_length(at, end);
+    size_t length = plain_name_length(at);
+    if (!length)
+        length = tdx_name_length(at, end);
     if (length > t->context.limits->of[TDX_LIMIT_NAME])
         tdx_scan_fail_limit(&t->context, at, TDX_LIMIT_NAME);
     return (tdx_text){at, length};
 }
 
-static bool needs_normalizing(tdx_text literal) {
-    unsigned found = 0;
-    for (size_t i = 0; i < literal.length; i++)
-        found |= ((uint8_t)literal.data[i] < ' ') | (literal.data[i] == '&');
-    return found;
+/* The first byte from `at` on that is the quote, a '<', or changes in normalisation. A tag has one of them.
+ */
+static const char *find_stop(const char *at, char quote) {
+    for (;; at += 16) {
+        tdx_sixteen v = tdx_sixteen_load(at);
+        unsigned stops = tdx_sixteen_equal(v, quote) | tdx_sixteen_equal(v, '<') | tdx_sixteen_equal(v, '&') |
+                         tdx_sixteen_between(v, 0, ' ' - 1);
+        if (stops)
+            return at + __builtin_ctz(stops);
+    }
 }
 
 static void add_attribute(tdx_tokenizer *t, tdx_pending_attribute attribute) {
@@ -45,7 +68,8 @@ static const char *read_attribute(tdx_tokenizer *t, tdx_text qname, const char *
     at = skip_spaces(at + 1);
     if (*at != '"' && *at != '\'')
         fail_expecting(t, at, end, "AttValue", "a quote before the value of", qname);
-    const char *close = memchr(at + 1, *at, (size_t)(end - at - 1));
+    const char *stop = find_stop(at + 1, *at);
+    const char *close = *stop == *at ? stop : memchr(stop, *at, (size_t)(end - stop));
     if (!close)
         tdx_scan_fail(&t->context, end - 1, "No < in Attribute Values",
                       "found '<' in the value of '%.*s%s'; write it as &lt;, or close the value's quote",
@@ -56,7 +80,7 @@ static const char *read_attribute(tdx_tokenizer *t, tdx_text qname, const char *
     const tdx_attribute_declaration *declaration =
         declared && declared->has_tokenized ? tdx_dtd_attribute(declared, qname) : NULL;
     bool is_tokenized = declaration && declaration->is_tokenized;
-    if (is_tokenized || needs_normalizing(attribute.value)) {
+    if (is_tokenized || stop < close) {
         size_t offset = attribute.value_offset = t->values.length;
         tdx_normalize_value(&t->context, tdx_entities(t), attribute.value, !tdx_in_entity(t), &t->values);
         if (is_tokenized)
