@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #define XSI_URI "http://www.w3.org/2001/XMLSchema-instance"
+#define EMPTY_SCHEMA "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>"
 #define BLANKS " \t\r\n"
 
 static int compare_strings(const void *a, const void *b) {
@@ -57,12 +58,19 @@ static tdx_flow note_no_namespace_location(void *context, const tdx_value *value
     return TDX_CONTINUE;
 }
 
+static tdx_flow note_typed_root(void *context, const tdx_value *value) {
+    (void)value;
+    ((hint_follower *)context)->has_typed_root = true;
+    return TDX_CONTINUE;
+}
+
 void open_hint_follower(hint_follower *hints, preparation *prepared) {
     *hints = (hint_follower){.prepared = prepared};
     prepare_parser(prepared->out, false, &hints->finder);
     require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}schemaLocation", note_locations, hints));
     require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}noNamespaceSchemaLocation",
                                   note_no_namespace_location, hints));
+    require(tdx_parser_add_action(hints->finder, "/*/@{" XSI_URI "}type", note_typed_root, hints));
 }
 
 void close_hint_follower(hint_follower *hints) {
@@ -76,6 +84,7 @@ void close_hint_follower(hint_follower *hints) {
 static void find_hints(hint_follower *hints, const char *name, int descriptor) {
     off_t start = lseek(descriptor, 0, SEEK_CUR);
     hints->found.length = 0;
+    hints->has_typed_root = false;
     require(tdx_parser_set_name(hints->finder, name));
     if (tdx_parse_descriptor(hints->finder, descriptor) == TDX_NO_MEMORY)
         out_of_memory();
@@ -87,7 +96,10 @@ static void find_hints(hint_follower *hints, const char *name, int descriptor) {
 static exit_code compile_hints(hint_follower *hints, printer *out, const char *name) {
     buffer *found = &hints->found;
     size_t end = found->length;
+    /* A root whose xsi:type is built in can be valid without any schema document. */
+    bool needs_empty_schema = hints->has_typed_root && !end && !given(out->line, OPTION_SCHEMA);
     add_bytes(found, name, end ? (size_t)(basename(name) - name) : 0);
+    add_string(found, needs_empty_schema ? EMPTY_SCHEMA : "");
     if (hints->compiled.data && hints->compiled.length == found->length &&
         memcmp(hints->compiled.data, found->data, found->length) == 0) {
         if (hints->code != EXIT_FINE)
@@ -97,6 +109,8 @@ static exit_code compile_hints(hint_follower *hints, printer *out, const char *n
     hints->compiled.length = 0;
     add_bytes(&hints->compiled, found->data, found->length);
     tdx_compiler *compiler = prepare_compiler(hints->prepared, false);
+    if (needs_empty_schema)
+        require(tdx_compiler_add_schema(compiler, name, EMPTY_SCHEMA, strlen(EMPTY_SCHEMA)));
     for (const char *uri = found->data; uri < found->data + end;) {
         const char *location = uri + strlen(uri) + 1;
         require(tdx_compiler_add_hint(compiler, uri, location, name));

@@ -7,8 +7,9 @@
 typedef struct hint_follower {
     preparation *prepared;
     tdx_parser *finder;
-    void *seen;      /* a search tree of the hints found in this input */
-    buffer found;    /* a namespace and a location for each, all terminated; then the input's folder */
+    void *seen;   /* a search tree of the hints found in this input */
+    buffer found; /* a namespace and a location for each, all terminated; then the input's folder */
+    bool has_typed_root;
     buffer compiled; /* what `tables` and `code` came from, so that a run of like inputs compiles once */
     tdx_tables *tables;
     exit_code code;

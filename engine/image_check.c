@@ -5,6 +5,7 @@
 #include "engine/pattern/pattern.h"
 #include "engine/query/program.h"
 #include "engine/types/records.h"
+#include "engine/validate/grammar.h"
 
 static bool directory_is_sound(const tdx_directory *directory, size_t size) {
     if (size < sizeof *directory + TDX_PADDING || size > UINT32_MAX)
@@ -54,7 +55,7 @@ const char *tdx_tables_attach_checked(tdx_tables *tables, const void *block, siz
     } parts[] = {
         {"names", names_are_sound},     {"patterns", tdx_patterns_check},
         {"types", tdx_types_check},     {"identity constraints", tdx_identity_check},
-        {"queries", tdx_queries_check},
+        {"grammar", tdx_grammar_check}, {"queries", tdx_queries_check},
     };
     if (!directory_is_sound(block, size))
         return "directory";

@@ -186,9 +186,9 @@ static tdx_status compile(const tdx_compiler *compiler, request asked, tdx_table
                                    .reporter = &reporter,
                                    .strict = compiler->strict,
                                    .any_namespace = compiler->any_namespace}};
-    tdx_status status = compiler->incomplete ? TDX_NO_MEMORY : tdx_try(&heap, run_stages, &running);
-    if (status == TDX_NO_MEMORY && reporter.status != TDX_NO_MEMORY)
-        tdx_report(&reporter, (tdx_diagnostic){.status = TDX_NO_MEMORY});
+    tdx_status status = compiler->failure ? compiler->failure : tdx_try(&heap, run_stages, &running);
+    if (compiler->failure || (status == TDX_NO_MEMORY && reporter.status != TDX_NO_MEMORY))
+        tdx_report(&reporter, (tdx_diagnostic){.status = status});
     status = tdx_graver(status, reporter.status);
     if (status == TDX_OK && running.text.length &&
         asked.writer(asked.context, running.text.data, running.text.length) != TDX_CONTINUE)

@@ -1,6 +1,8 @@
 /* The compiler object: its options, and the calls that add to its recipe. */
 #include "gen/compiler_state.h"
 
+#include "base/report.h"
+
 tdx_compiler *tdx_compiler_new(const tdx_allocator *allocator) {
     tdx_allocator chosen = tdx_allocator_or_default(allocator);
     tdx_compiler *compiler = chosen.allocate(chosen.context, sizeof *compiler);
@@ -58,19 +60,22 @@ static void copy_ingredient(void *context) {
     TDX_PUSH(&compiler->heap, compiler->recipe, adding->ingredient);
 }
 
+static tdx_status note(tdx_compiler *compiler, tdx_status status) {
+    compiler->failure = tdx_graver(compiler->failure, status);
+    return status;
+}
+
 static tdx_status add(tdx_compiler *compiler, tdx_ingredient_kind kind, const char *name, tdx_text content,
                       const char *base) {
     if (!name || !base || (!content.data && content.length))
-        return TDX_BAD_ARGUMENT;
+        return note(compiler, TDX_BAD_ARGUMENT);
     addition adding = {compiler, {kind, {tdx_text_of(name), content, tdx_text_of(base)}}};
-    tdx_status status = tdx_try(&compiler->heap, copy_ingredient, &adding);
-    compiler->incomplete |= status != TDX_OK;
-    return status;
+    return note(compiler, tdx_try(&compiler->heap, copy_ingredient, &adding));
 }
 
 static tdx_status add_strings(tdx_compiler *compiler, tdx_ingredient_kind kind, const char *name,
                               const char *content) {
-    return content ? add(compiler, kind, name, tdx_text_of(content), "") : TDX_BAD_ARGUMENT;
+    return content ? add(compiler, kind, name, tdx_text_of(content), "") : note(compiler, TDX_BAD_ARGUMENT);
 }
 
 tdx_status tdx_compiler_add_schema_file(tdx_compiler *compiler, const char *path) {
@@ -85,7 +90,7 @@ tdx_status tdx_compiler_add_schema(tdx_compiler *compiler, const char *name, con
 tdx_status tdx_compiler_add_hint(tdx_compiler *compiler, const char *namespace_uri, const char *location,
                                  const char *base) {
     return location ? add(compiler, TDX_INGREDIENT_HINT, namespace_uri, tdx_text_of(location), base)
-                    : TDX_BAD_ARGUMENT;
+                    : note(compiler, TDX_BAD_ARGUMENT);
 }
 
 tdx_status tdx_compiler_add_catalog(tdx_compiler *compiler, const char *path) {

@@ -17,7 +17,7 @@ struct tdx_compiler {
     tdx_import_handler on_import;
     void *import_context;
     bool strict, any_namespace, omit_sources;
-    bool incomplete; /* an ingredient was lost for want of memory */
+    tdx_status failure; /* of a call that should have added to the recipe */
 };
 
 #endif

@@ -13,34 +13,14 @@ static _Noreturn void refuse(tdx_builder *builder, const char *what) {
     tdx_raise(builder->heap, TDX_BAD_ARGUMENT);
 }
 
-WEAK const tdx_xsd_schema *tdx_load_schemas(tdx_compilation *compilation) {
-    refuse(compilation->builder, "the schema loader");
-}
 WEAK void tdx_compile_queries(tdx_compilation *compilation, tdx_buffer *explanation) {
     refuse(compilation->builder, "the query compiler");
-}
-WEAK void tdx_build_grammar(tdx_builder *builder, const tdx_xsd_schema *schema) {
-    refuse(builder, "the grammar");
 }
 WEAK void tdx_write_productions(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
     refuse(builder, "this output");
 }
 WEAK void tdx_write_automata(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
     refuse(builder, "this output");
-}
-WEAK tdx_generator *tdx_generator_new(const tdx_allocator *allocator) {
-    return NULL;
-}
-WEAK void tdx_generator_free(tdx_generator *generator) {}
-WEAK tdx_status tdx_generator_set(tdx_generator *generator, tdx_generator_option option, uint64_t value) {
-    return TDX_BAD_ARGUMENT;
-}
-WEAK tdx_status tdx_generator_set_root(tdx_generator *generator, const char *name) {
-    return TDX_BAD_ARGUMENT;
-}
-WEAK tdx_status tdx_generate(tdx_generator *generator, tdx_compiler *compiler, tdx_writer writer,
-                             void *context) {
-    return TDX_BAD_ARGUMENT;
 }
 WEAK tdx_status tdx_parser_on_match(tdx_parser *parser, tdx_match_handler handler, void *context) {
     return TDX_BAD_ARGUMENT;

@@ -65,7 +65,8 @@ TDX_API tdx_status tdx_compiler_add_grammar_query(tdx_compiler *compiler, const 
                                                   size_t length);
 
 /* Stores tables that the caller releases, or NULL on failure. They outlive the compiler, which may be given
- * more and compile again. If an earlier call ran out of memory, so does this one: checking it is enough. */
+ * more and compile again. If a call that adds or binds has failed, so does this one: checking it is enough.
+ */
 TDX_API tdx_status tdx_compile(tdx_compiler *compiler, tdx_tables **tables);
 
 typedef enum tdx_output {
