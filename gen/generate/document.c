@@ -288,6 +288,7 @@ static bool write_element_once(author *a, const tdx_plan_node *node, budget allo
 
 /* A key's field or a reference's target may be optional, so a second attempt writes more of what is. */
 static bool write_element(author *a, const tdx_plan_node *node, budget allowed) {
+    flush_if_full(a);
     if (!a->keys)
         return write_element_once(a, node, allowed);
     mark start = here(a);
@@ -364,7 +365,7 @@ static bool write_group(author *a, const tdx_plan_node *group, budget allowed) {
         } else if (is_shared) {
             uint64_t wanted = appetite(child, whole, is_stretched);
             part.size = wanted ? (uint64_t)((double)surplus * ((double)wanted / (double)appetites)) : 0;
-            part.growth = wanted == appetites ? allowed.growth : FILLING;
+            part.growth = wanted && wanted == appetites ? allowed.growth : FILLING;
             appetites -= wanted;
         } else {
             part.size =
@@ -441,21 +442,23 @@ static budget record_budget(const tdx_plan_node *list, uint64_t count, budget le
 static uint64_t fill_list(author *a, const tdx_plan_node *list, uint64_t count, uint64_t stop, uint64_t end,
                           growth how) {
     const tdx_plan_node *body = list->children[0];
+    bool is_gap = !a->frames;
     for (unsigned idle = 0; count < list->max && idle < MOST_IDLE && position(a) + body->least / 2 < stop;) {
-        if (how == SPINE)
+        if (is_gap)
             a->failures = 0;
         bool is_written =
             write_optional(a, body, record_budget(list, count, (budget){less(end, position(a)), how}));
         count += is_written;
         idle = is_written ? 0 : idle + (a->failures > MOST_FAILURES ? MOST_IDLE : 1);
-        if (how == SPINE && !a->frames && a->held.length >= PIECE_SIZE)
+        if (is_gap && a->held.length >= PIECE_SIZE)
             flush(a);
     }
     return count;
 }
 
 static void open_gap(author *a, const tdx_plan_node *list, uint64_t count, uint64_t end) {
-    uint64_t reserved = less(end, position(a));
+    /* Reserving at least a byte keeps the list's parent from being written as an empty element. */
+    uint64_t reserved = TDX_MAX(less(end, position(a)), 1);
     a->gap = (gap){list, count, reserved, a->held.length, a->depth, a->options};
     if (a->keys)
         tdx_keys_save(a->keys);
@@ -476,7 +479,7 @@ static bool write_repeat(author *a, const tdx_plan_node *list, budget allowed) {
                tdx_random_chance(a->random, count ? 45 : a->eagerness);
              count++)
             write_optional(a, body, record_budget(list, count, (budget){end - position(a), NATURAL}));
-    } else if (allowed.growth == SPINE && list->max - count >= GAP_RECORDS) {
+    } else if (allowed.growth == SPINE && !a->gap.list && list->max - count >= GAP_RECORDS) {
         /* Some records come first, since what follows the list may need keys from it. */
         count = fill_list(a, list, count, position(a) + TDX_MIN(less(end, position(a)) / 4, RECORD_SIZE), end,
                           FILLING);
@@ -496,7 +499,6 @@ static bool write_node(author *a, const tdx_plan_node *node, budget allowed) {
     }
     if (a->depth >= USUAL_DEPTH || a->frames > limits->of[TDX_LIMIT_NESTING])
         allowed = (budget){0, NATURAL};
-    flush_if_full(a);
     a->frames++;
     bool is_done = node->kind == TDX_PLAN_ELEMENT  ? write_element(a, node, allowed)
                    : node->kind == TDX_PLAN_REPEAT ? write_repeat(a, node, allowed)
@@ -520,7 +522,7 @@ static void fill_gap(author *a) {
     if (a->keys)
         tdx_keys_restore(a->keys);
     uint64_t end = less(a->order->size, tail);
-    fill_list(a, filled.list, filled.count, end, end, SPINE);
+    fill_list(a, filled.list, filled.count, end, end, FILLING);
     flush(a);
     emit(a, whole.data + filled.offset, tail);
 }
