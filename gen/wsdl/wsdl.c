@@ -47,9 +47,12 @@ static const tdx_xsd_node *find_soap(const tdx_xsd_node *within, const char *loc
 
 /* The data is NULL when the attribute is absent. */
 static tdx_text attribute(const tdx_xsd_node *node, const char *name) {
-    for (uint32_t i = 0; node && i < node->property_count; i++)
-        if (strcmp(node->properties[i].name, name) == 0)
-            return node->properties[i].value;
+    const char *cursor = node ? node->properties : NULL;
+    for (uint32_t i = 0; node && i < node->property_count; i++) {
+        tdx_xsd_property property = tdx_xsd_next_property(&cursor);
+        if (tdx_text_is(property.name, name))
+            return property.value;
+    }
     return (tdx_text){NULL, 0};
 }
 
@@ -188,19 +191,15 @@ static bool is_in_body(tdx_xsd_assembly *assembly, const bound_message *bound, c
 
 /* An XSD element with the place and prefixes of a WSDL element, as the first child of `parent`. */
 static tdx_xsd_node *new_node(tdx_xsd_assembly *assembly, tdx_xsd_tag tag, tdx_xsd_node *parent,
-                              const tdx_xsd_node *origin) {
-    tdx_xsd_node *node = TDX_ARENA_NEW(assembly->arena, tdx_xsd_node, 1);
-    *node =
-        (tdx_xsd_node){.tag = (uint8_t)tag, .parent = parent, .scope = origin->scope, .place = origin->place};
-    node->properties = TDX_ARENA_NEW(assembly->arena, tdx_xsd_property, 2);
+                              const tdx_xsd_node *origin, const tdx_xsd_property *properties, size_t count) {
+    tdx_xsd_node *node = tdx_xsd_new_node(assembly->arena, properties, count);
+    node->tag = (uint8_t)tag;
+    node->parent = parent;
+    node->scope = origin->scope;
+    node->place = origin->place;
     if (parent && !parent->first)
         parent->first = node;
     return node;
-}
-
-static void set_property(tdx_xsd_node *node, tdx_xsd_key key, tdx_text value) {
-    node->properties[node->property_count++] = (tdx_xsd_property){key, tdx_xsd_key_name(key), value};
-    node->present |= TDX_BIT(key);
 }
 
 /* The parts of an rpc message, in order: an unqualified accessor for a type, or the element itself. */
@@ -211,15 +210,14 @@ static void add_accessors(tdx_xsd_assembly *assembly, const bound_message *bound
             is_in_body(assembly, bound, part) ? content_of(assembly, part) : NULL;
         if (!content)
             continue;
-        tdx_xsd_node *accessor = *link = new_node(assembly, TDX_TAG_ELEMENT, sequence, part);
-        link = &accessor->next;
-        if (content->space == TDX_SPACE_OF_ELEMENTS) {
-            set_property(accessor, TDX_KEY_REF, attribute(part, "element"));
-            continue;
-        }
-        set_property(accessor, TDX_KEY_NAME, tdx_xsd_get(part, TDX_KEY_NAME));
-        set_property(accessor, TDX_KEY_TYPE, attribute(part, "type"));
-        if (!tdx_is_ncname(tdx_xsd_get(part, TDX_KEY_NAME)))
+        const tdx_xsd_property reference = {.key = TDX_KEY_REF, .value = attribute(part, "element")};
+        const tdx_xsd_property local[] = {{.key = TDX_KEY_NAME, .value = tdx_xsd_get(part, TDX_KEY_NAME)},
+                                          {.key = TDX_KEY_TYPE, .value = attribute(part, "type")}};
+        bool is_local = content->space == TDX_SPACE_OF_TYPES;
+        *link = new_node(assembly, TDX_TAG_ELEMENT, sequence, part, is_local ? local : &reference,
+                         is_local ? 2 : 1);
+        link = &(*link)->next;
+        if (is_local && !tdx_is_ncname(local[0].value))
             tdx_xsd_error(assembly, part->place, NULL, "<part> needs a 'name' that an element can have");
     }
 }
@@ -251,13 +249,13 @@ static void declare_wrapper(tdx_wsdl_service *service, const bound_message *boun
     tdx_xsd_document *document = TDX_ARENA_NEW(assembly->arena, tdx_xsd_document, 1);
     *document = (tdx_xsd_document){.unit = document,
                                    .source = bound->description->source,
-                                   .root = new_node(assembly, TDX_TAG_SCHEMA, NULL, bound->node),
+                                   .root = new_node(assembly, TDX_TAG_SCHEMA, NULL, bound->node, NULL, 0),
                                    .target = tdx_xsd_namespace_of(assembly, name.uri),
                                    .is_builtin = true};
-    tdx_xsd_node *wrapper = new_node(assembly, TDX_TAG_ELEMENT, document->root, bound->node);
-    tdx_xsd_node *type = new_node(assembly, TDX_TAG_COMPLEX_TYPE, wrapper, bound->node);
-    set_property(wrapper, TDX_KEY_NAME, name.local);
-    add_accessors(assembly, bound, new_node(assembly, TDX_TAG_SEQUENCE, type, bound->node));
+    tdx_xsd_node *wrapper = new_node(assembly, TDX_TAG_ELEMENT, document->root, bound->node,
+                                     &(tdx_xsd_property){.key = TDX_KEY_NAME, .value = name.local}, 1);
+    tdx_xsd_node *type = new_node(assembly, TDX_TAG_COMPLEX_TYPE, wrapper, bound->node, NULL, 0);
+    add_accessors(assembly, bound, new_node(assembly, TDX_TAG_SEQUENCE, type, bound->node, NULL, 0));
     tdx_xsd_declare(assembly, document, wrapper);
 }
 

@@ -85,6 +85,8 @@ void tdx_xsd_spend(tdx_xsd_assembly *assembly, tdx_xsd_place place, uint64_t byt
 }
 
 tdx_xsd_namespace *tdx_xsd_namespace_of(tdx_xsd_assembly *assembly, tdx_text uri) {
+    if (assembly->latest && tdx_text_equal(assembly->latest->uri, uri))
+        return assembly->latest;
     tdx_map_entry *entry = tdx_map_insert(assembly->heap, &assembly->namespaces, uri, NULL);
     if (!entry->pointer) {
         tdx_xsd_namespace *space = TDX_ARENA_NEW(assembly->arena, tdx_xsd_namespace, 1);
@@ -92,7 +94,7 @@ tdx_xsd_namespace *tdx_xsd_namespace_of(tdx_xsd_assembly *assembly, tdx_text uri
         space->uri = entry->key;
         entry->pointer = space;
     }
-    return entry->pointer;
+    return assembly->latest = entry->pointer;
 }
 
 tdx_text tdx_xsd_name_key(tdx_xsd_assembly *assembly, uint32_t number, tdx_xsd_name name) {

@@ -2,7 +2,7 @@
 #ifndef TDX_GEN_XSD_ASSEMBLY_H
 #define TDX_GEN_XSD_ASSEMBLY_H
 
-#include "gen/xsd/tree.h"
+#include "gen/xsd/reader.h"
 
 /* The symbol spaces (part 1, section 2.5). */
 typedef enum tdx_xsd_space {
@@ -97,6 +97,7 @@ typedef struct tdx_xsd_assembly {
     tdx_map symbols;    /* definitions, by space, namespace and name */
     tdx_map seen;       /* for whoever needs a set for a moment */
     tdx_buffer key;
+    tdx_xsd_namespace *latest; /* that was looked up */
     TDX_VECTOR(tdx_xsd_document *) documents;
     TDX_VECTOR(tdx_xsd_link) redefinitions; /* innermost first */
     TDX_VECTOR(tdx_xsd_link) unlocated;     /* imports that name no location */

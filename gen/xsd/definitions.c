@@ -82,9 +82,12 @@ void tdx_xsd_declare_builtin_type(tdx_xsd_assembly *assembly, tdx_xsd_type *type
 static bool are_alike(const tdx_xsd_node *a, const tdx_xsd_node *b) {
     if (a->tag != b->tag || a->facet != b->facet || a->present != b->present)
         return false;
-    for (uint32_t i = 0; i < a->property_count; i++)
-        if (!tdx_text_equal(a->properties[i].value, tdx_xsd_get(b, a->properties[i].key)))
+    const char *cursor = a->properties;
+    for (uint32_t i = 0; i < a->property_count; i++) {
+        tdx_xsd_property property = tdx_xsd_next_property(&cursor);
+        if (!tdx_text_equal(property.value, tdx_xsd_get(b, property.key)))
             return false;
+    }
     for (a = a->first, b = b->first; a && b && are_alike(a, b);)
         a = a->next, b = b->next;
     return !a && !b;

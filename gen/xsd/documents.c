@@ -30,20 +30,22 @@ static void report_root(tdx_xsd_assembly *assembly, const tdx_xsd_node *root) {
                   TDX_WSDL_URI);
 }
 
-/* The root of a source, which is parsed once. NULL for one that is neither a schema nor a description. */
-static tdx_xsd_node *tree_of(tdx_xsd_assembly *assembly, const tdx_source *source) {
+/* The root of a source, or NULL for one that is neither a schema nor a description. It is parsed once, unless
+ * it failed with a mere warning. */
+static tdx_xsd_node *tree_of(tdx_xsd_assembly *assembly, const tdx_source *source, tdx_status if_malformed) {
     bool is_new;
     tdx_map_entry *entry = tdx_map_insert(assembly->heap, &assembly->trees, TDX_KEY(source), &is_new);
-    if (!is_new)
+    if (entry->pointer || (!is_new && assembly->compilation->reporter->errors > assembly->errors_before))
         return entry->pointer;
-    tdx_xsd_node *root = tdx_xsd_read(assembly->reader, source);
+    tdx_xsd_node *root = tdx_xsd_read(assembly->reader, source, if_malformed);
     if (root && is_description(root)) {
         TDX_PUSH(assembly->heap, assembly->descriptions, (tdx_xsd_description){source, root});
     } else if (root && root->tag != TDX_TAG_SCHEMA) {
         report_root(assembly, root);
         root = NULL;
     }
-    return entry->pointer = root;
+    entry->pointer = root;
+    return root;
 }
 
 static tdx_map_entry *known(tdx_xsd_assembly *assembly, const tdx_xsd_node *root,
@@ -108,7 +110,7 @@ static bool follow(tdx_xsd_assembly *assembly, tdx_xsd_link *link) {
         TDX_PUSH(assembly->heap, assembly->broken, *link);
         return false;
     }
-    tdx_xsd_node *root = tree_of(assembly, link->source);
+    tdx_xsd_node *root = tree_of(assembly, link->source, TDX_BAD_SCHEMA);
     if (!root || (is_import && is_description(root)))
         return false;
     const char *constraint = is_import                      ? "src-import.3"
@@ -196,7 +198,7 @@ tdx_xsd_document *tdx_xsd_add_document(tdx_xsd_assembly *assembly, const tdx_sou
 }
 
 void tdx_xsd_add_source(tdx_xsd_assembly *assembly, const tdx_source *source) {
-    tdx_xsd_node *root = tree_of(assembly, source);
+    tdx_xsd_node *root = tree_of(assembly, source, TDX_BAD_SCHEMA);
     if (root && !is_description(root))
         tdx_xsd_add_document(assembly, source, root);
 }
@@ -205,7 +207,7 @@ tdx_xsd_document *tdx_xsd_add_builtin(tdx_xsd_assembly *assembly, tdx_text uri) 
     const tdx_source *source = tdx_xsd_builtin_source(uri);
     if (!source || tdx_map_find(&assembly->trees, TDX_KEY(source)))
         return NULL;
-    tdx_xsd_node *root = tree_of(assembly, source);
+    tdx_xsd_node *root = tree_of(assembly, source, TDX_BAD_SCHEMA);
     if (!root)
         return NULL;
     tdx_xsd_document *document = tdx_xsd_add_document(assembly, source, root);
@@ -252,7 +254,10 @@ void tdx_xsd_follow_hint(tdx_xsd_assembly *assembly, const tdx_hint *hint) {
                          show_namespace(assembly, uri), tdx_xsd_explain_failure(assembly, source, location));
         return;
     }
-    tdx_xsd_node *root = tree_of(assembly, source);
+    tdx_xsd_node *root = tree_of(assembly, source, TDX_OK);
+    if (!root)
+        tdx_xsd_warn(assembly, place, NULL, "the hint for %s is not followed: %s is not a schema document",
+                     show_namespace(assembly, uri), source->name);
     if (!root || is_description(root))
         return;
     tdx_text found = tdx_xsd_get(root, TDX_KEY_TARGET_NAMESPACE);

@@ -89,6 +89,7 @@ const tdx_xsd_schema *tdx_load_schemas(tdx_compilation *compilation) {
     find_documents(assembly);
     tdx_xsd_stop_on_errors(assembly);
     declare_definitions(assembly);
+    tdx_xsd_reader_rest(assembly->reader);
     tdx_wsdl_service *service = tdx_wsdl_declare_messages(assembly);
     build_components(assembly);
     tdx_xsd_stop_on_errors(assembly);

@@ -173,9 +173,7 @@ static const char *mild_expectation(tdx_xsd_assembly *assembly, const tdx_xsd_no
     case TDX_KEY_ID:
         tdx_map_insert(assembly->heap, &assembly->seen, value, &is_new);
         return !tdx_is_ncname(value) ? "a name without a colon" : is_new ? NULL : "unique in its document";
-    case TDX_KEY_LANG:
-        return tdx_text_is(value, "en") || is_valid(assembly, TDX_XS_LANGUAGE, value) ? NULL
-                                                                                      : "a language code";
+    case TDX_KEY_LANG: return is_valid(assembly, TDX_XS_LANGUAGE, value) ? NULL : "a language code";
     case TDX_KEY_NAMESPACE:
     case TDX_KEY_TARGET_NAMESPACE:
         if (node->tag == TDX_TAG_ANY || node->tag == TDX_TAG_ANY_ATTRIBUTE)
@@ -195,7 +193,7 @@ void tdx_xsd_check_property(tdx_xsd_assembly *assembly, const tdx_xsd_node *node
     const char *grave = expectation(assembly, node, property->key, property->value);
     const char *expected = grave ? grave : mild_expectation(assembly, node, property->key, property->value);
     if (expected)
-        (grave ? tdx_xsd_error : tdx_xsd_flaw)(assembly, node->place, "s4s-att-invalid-value",
-                                               "'%s' of <%s> is \"%.*s%s\", but must be %s", property->name,
-                                               tdx_xsd_node_name(node), TDX_BRIEF(property->value), expected);
+        (grave ? tdx_xsd_error : tdx_xsd_flaw)(
+            assembly, node->place, "s4s-att-invalid-value", "'%s' of <%s> is \"%.*s%s\", but must be %s",
+            property->name.data, tdx_xsd_node_name(node), TDX_BRIEF(property->value), expected);
 }

@@ -131,17 +131,18 @@ static void check_attributes(tdx_xsd_assembly *assembly, const tdx_xsd_node *nod
         (node->facet == TDX_FACET_PATTERN || node->facet == TDX_FACET_ENUMERATION))
         allowed &= ~K(FIXED);
     const char *name = tdx_xsd_node_name(node);
+    const char *cursor = node->properties;
     for (uint32_t i = 0; i < node->property_count; i++) {
-        const tdx_xsd_property *property = &node->properties[i];
-        if (allowed & TDX_BIT(property->key))
-            tdx_xsd_check_property(assembly, node, property);
-        else if (is_among(property->name, later_attributes))
+        tdx_xsd_property property = tdx_xsd_next_property(&cursor);
+        if (allowed & TDX_BIT(property.key))
+            tdx_xsd_check_property(assembly, node, &property);
+        else if (is_among(property.name.data, later_attributes))
             tdx_xsd_error(assembly, node->place, "s4s-att-not-allowed",
                           "the attribute '%s' on <%s> is not in XSD 1.0, and XSD 1.1 is not supported",
-                          property->name, name);
+                          property.name.data, name);
         else
             tdx_xsd_error(assembly, node->place, "s4s-att-not-allowed",
-                          "<%s> cannot have the attribute '%s' here", name, property->name);
+                          "<%s> cannot have the attribute '%s' here", name, property.name.data);
     }
     if (rule->required & ~node->present)
         tdx_xsd_error(assembly, node->place, "s4s-att-must-appear", "<%s> needs the attribute '%s' here",
@@ -226,7 +227,7 @@ static void check_node(tdx_xsd_assembly *assembly, tdx_xsd_node *node) {
                      tdx_xsd_node_name(node));
 
     size_t at = 0;
-    bool used = false, is_in_order = true;
+    bool used = node->has_note, is_in_order = true;
     uint64_t children = 0;
     for (tdx_xsd_node **link = &node->first, *child; (child = *link);) {
         size_t found = find_slot(rule, at, used, child);

@@ -2,7 +2,6 @@
 #ifndef TDX_GEN_XSD_TREE_H
 #define TDX_GEN_XSD_TREE_H
 
-#include "gen/compiler.h"
 #include "gen/xsd/components.h"
 
 /* The elements of the XSD namespace, the frequent ones first. */
@@ -86,29 +85,39 @@ typedef enum tdx_xsd_key {
 
 typedef struct tdx_xsd_property {
     tdx_xsd_key key;
-    const char *name;
-    tdx_text value; /* terminated; without white space around it, unless it is a value, default or fixed */
+    tdx_text name;  /* needed only with an unknown key */
+    tdx_text value; /* without white space around it, unless it is a value, default or fixed */
 } tdx_xsd_property;
 
+/* Fresh memory is most of the cost of reading a schema, so the attributes are packed behind the node. Each is
+ * its key in a byte and its value; an unknown one then has its name. A text is a 32-bit length, bytes and
+ * NUL. */
 typedef struct tdx_xsd_node {
     uint8_t tag;   /* a tdx_xsd_tag */
     uint8_t facet; /* the tdx_facet_kind of a TDX_TAG_FACET */
     bool has_text; /* other than white space */
+    bool has_note; /* it starts with an annotation that is not in the tree */
     uint32_t property_count;
-    uint64_t present; /* TDX_BIT(key) for each property */
-    tdx_xsd_property *properties;
+    uint64_t present;         /* TDX_BIT(key) for each property */
     const tdx_xsd_name *name; /* of an unknown or foreign element */
     struct tdx_xsd_node *parent, *first, *next;
     const tdx_xsd_scope *scope;
     tdx_xsd_place place;
+    char properties[];
 } tdx_xsd_node;
 
-typedef struct tdx_xsd_reader tdx_xsd_reader;
-tdx_xsd_reader *tdx_xsd_reader_new(tdx_compilation *compilation);
+/* A node with nothing but these attributes. */
+tdx_xsd_node *tdx_xsd_new_node(tdx_arena *arena, const tdx_xsd_property *properties, size_t count);
 
-/* The root, or NULL after reporting that the document is not well-formed. Elements that the vc: attributes
- * keep from an XSD 1.0 processor are left out. */
-tdx_xsd_node *tdx_xsd_read(tdx_xsd_reader *reader, const tdx_source *source);
+/* Reads the attribute at the cursor, which starts at a node's `properties`. Both texts are terminated. */
+tdx_xsd_property tdx_xsd_next_property(const char **cursor);
+
+/* Empty when the attribute is absent. */
+tdx_text tdx_xsd_get(const tdx_xsd_node *node, tdx_xsd_key key);
+
+/* The tag or key with that name, or else TDX_TAG_UNKNOWN or TDX_KEY_UNKNOWN. Facets are not looked for. */
+tdx_xsd_tag tdx_xsd_find_tag(tdx_text local);
+tdx_xsd_key tdx_xsd_find_key(tdx_text qname);
 
 /* Local names, for messages. */
 const char *tdx_xsd_tag_name(tdx_xsd_tag tag);
@@ -117,16 +126,6 @@ const char *tdx_xsd_key_name(tdx_xsd_key key);
 
 static inline bool tdx_xsd_has(const tdx_xsd_node *node, tdx_xsd_key key) {
     return node->present & TDX_BIT(key);
-}
-
-/* Empty when the attribute is absent. */
-static inline tdx_text tdx_xsd_get(const tdx_xsd_node *node, tdx_xsd_key key) {
-    if (!tdx_xsd_has(node, key))
-        return TDX_TEXT("");
-    const tdx_xsd_property *property = node->properties;
-    while (property->key != key)
-        property++;
-    return property->value;
 }
 
 static inline bool tdx_xsd_is_true(const tdx_xsd_node *node, tdx_xsd_key key) {

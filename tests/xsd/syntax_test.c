@@ -46,6 +46,9 @@ TEST(children_are_checked) {
         {FLAWED, "<annotation> cannot stand here", {TYPE("<sequence/><annotation/>")}},
         {FLAWED, "<import> cannot stand here", {IN_T("<element name='e' type='u:s'/><import namespace='urn:u' schemaLocation='b'/>"),
                                                 IN_U("<complexType name='s'/>")}},
+        {FLAWED, "<annotation> cannot stand here", {TYPE("<annotation/><annotation><appinfo/></annotation>")}},
+        {FLAWED, "<annotation> cannot hold text", {TYPE("<annotation>text</annotation>")}},
+        {WRONG, "<documentation> cannot stand here", {TYPE("<documentation/>")}},
         {FLAWED, "cannot hold text", {IN_T("<element name='e'>text</element>")}},
     };
     RUN_TRIALS(trials);
