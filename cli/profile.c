@@ -15,7 +15,7 @@ static exit_code measure(printer *out, tdx_parser *parser, int descriptor) {
     tdx_parser_on_diagnostic(parser, print_diagnostic, out);
     require(tdx_parser_set_name(parser, input_name(line->files[0])));
     require(tdx_parser_set_mode(parser, TDX_MODE_AUTO, (unsigned)number_or(line, OPTION_THREADS, 0)));
-    require(tdx_parser_on_match(parser, NULL, NULL));
+
     tdx_status status =
         tdx_profile(parser, descriptor, given(line, OPTION_JSON) ? TDX_PROFILE_JSON : TDX_PROFILE_TEXT,
                     given(line, OPTION_QUIET) ? discard : write_output, &report,
@@ -42,6 +42,8 @@ exit_code run_profile(printer *out) {
         code = open_rereadable(out, out->line->files[0], &descriptor);
     if (code == EXIT_FINE) {
         tdx_parser_set_tables(parser, tables);
+        if (tables && tdx_tables_query_count(tables))
+            require(tdx_parser_on_match(parser, NULL, NULL));
         code = measure(out, parser, descriptor);
     }
     if (descriptor >= 0)

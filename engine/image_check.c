@@ -1,5 +1,6 @@
 /* Checking a block that comes from a file: its directory and names here, and the rest by each part's own
  * check. */
+#include "engine/forest/records.h"
 #include "engine/identity/identity.h"
 #include "engine/image.h"
 #include "engine/pattern/pattern.h"
@@ -53,9 +54,13 @@ const char *tdx_tables_attach_checked(tdx_tables *tables, const void *block, siz
         const char *name;
         bool (*is_sound)(const tdx_tables *tables);
     } parts[] = {
-        {"names", names_are_sound},     {"patterns", tdx_patterns_check},
-        {"types", tdx_types_check},     {"identity constraints", tdx_identity_check},
-        {"grammar", tdx_grammar_check}, {"queries", tdx_queries_check},
+        {"names", names_are_sound},
+        {"patterns", tdx_patterns_check},
+        {"types", tdx_types_check},
+        {"identity constraints", tdx_identity_check},
+        {"grammar", tdx_grammar_check},
+        {"queries", tdx_queries_check},
+        {"grammar queries", tdx_forests_check},
     };
     if (!directory_is_sound(block, size))
         return "directory";

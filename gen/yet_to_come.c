@@ -16,12 +16,6 @@ static _Noreturn void refuse(tdx_builder *builder, const char *what) {
 WEAK void tdx_compile_queries(tdx_compilation *compilation, tdx_buffer *explanation) {
     refuse(compilation->builder, "the query compiler");
 }
-WEAK void tdx_write_productions(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
-    refuse(builder, "this output");
-}
-WEAK void tdx_write_automata(tdx_builder *builder, const tdx_xsd_schema *schema, tdx_buffer *text) {
-    refuse(builder, "this output");
-}
 WEAK tdx_status tdx_parser_on_match(tdx_parser *parser, tdx_match_handler handler, void *context) {
     return TDX_BAD_ARGUMENT;
 }

@@ -1,4 +1,5 @@
 /* Loading table files. This is in gen/ because a file with another layout is compiled again. */
+#include "base/heap.h"
 #include "engine/image.h"
 #include "gen/tables/recompile.h"
 #include "tdx/tables.h"
@@ -6,10 +7,15 @@
 #include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define UNKNOWN_SIZE UINT64_MAX
+#define WRONG_SIZE "the table file is cut or damaged: its size is not the one in its header"
+
+enum { HUGE_PAGE = 2 << 20 };
 
 typedef struct loader {
     const char *bytes; /* the rest of a buffer, or NULL when the descriptor is read */
@@ -20,8 +26,12 @@ typedef struct loader {
     tdx_reporter reporter;
 } loader;
 
-#define DAMAGED(loading, ...)                                                                                \
-    (tdx_reportf(&(loading)->reporter, (tdx_diagnostic){.status = TDX_BAD_TABLES}, __VA_ARGS__), false)
+/* Returns false. A failure to read explains whatever follows from it. */
+static bool refuse(loader *loading, const char *message) {
+    if (!loading->reporter.errors)
+        tdx_report(&loading->reporter, (tdx_diagnostic){.status = TDX_BAD_TABLES, .message = message});
+    return false;
+}
 
 static void report_unreadable(loader *loading) {
     char room[128];
@@ -54,25 +64,26 @@ static bool take(loader *loading, void *into, size_t wanted) {
 static bool take_header(loader *loading, tdx_image_header *header) {
     if (!take(loading, header, sizeof *header) ||
         memcmp(header->magic, TDX_IMAGE_MAGIC, sizeof header->magic) != 0)
-        return !loading->reporter.errors &&
-               DAMAGED(loading, "this is not a table file; 'tdx compile' makes one from a schema");
-    if (le32toh(header->format) != TDX_IMAGE_FORMAT)
-        return DAMAGED(loading, "the table file has format %u, and this release of tdx reads format %d",
-                       le32toh(header->format), TDX_IMAGE_FORMAT);
+        return refuse(loading, "this is not a table file; 'tdx compile' makes one from a schema");
+    if (le32toh(header->format) != TDX_IMAGE_FORMAT) {
+        tdx_reportf(&loading->reporter, (tdx_diagnostic){.status = TDX_BAD_TABLES},
+                    "the table file has format %u, and this release of tdx reads format %d",
+                    le32toh(header->format), TDX_IMAGE_FORMAT);
+        return false;
+    }
     uint64_t block_size = le64toh(header->block_size);
     if (block_size > TDX_MIN(UINT32_MAX, SIZE_MAX / 2) ||
         (loading->size != UNKNOWN_SIZE && block_size != loading->size - sizeof *header))
-        return DAMAGED(loading, "the table file is cut or damaged: its size is not the one in its header");
+        return refuse(loading, WRONG_SIZE);
     return true;
 }
 
 static bool take_block(loader *loading, const tdx_image_header *header, void *block, size_t size) {
     char beyond;
     if (!take(loading, block, size) || (loading->size == UNKNOWN_SIZE && take(loading, &beyond, 1)))
-        return !loading->reporter.errors &&
-               DAMAGED(loading, "the table file is cut or damaged: its size is not the one in its header");
+        return refuse(loading, WRONG_SIZE);
     return tdx_image_checksum(header, block, size) == le64toh(header->checksum) ||
-           DAMAGED(loading, "the table file is damaged: its checksum is wrong");
+           refuse(loading, "the table file is damaged: its checksum is wrong");
 }
 
 static tdx_tables *compile_again(loader *loading, const tdx_image_header *header, const char *block,
@@ -88,13 +99,31 @@ static tdx_tables *compile_again(loader *loading, const tdx_image_header *header
     return tables;
 }
 
+/* First touches of small pages would be most of the cost of loading large tables. */
+static void *allocate_huge_pages(void *context, size_t size) {
+    (void)context;
+    size = (size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    void *block = aligned_alloc(HUGE_PAGE, size);
+    if (block)
+        madvise(block, size, MADV_HUGEPAGE);
+    return block;
+}
+
+static tdx_allocator allocator_for(const loader *loading, size_t size) {
+    tdx_allocator allocator = tdx_allocator_or_default(loading->allocator);
+    if (!loading->allocator && size >= HUGE_PAGE / 2)
+        allocator.allocate = allocate_huge_pages;
+    return allocator;
+}
+
 static tdx_status load(loader *loading, tdx_tables **tables) {
     tdx_image_header header;
     if (!take_header(loading, &header))
         return loading->reporter.status;
     size_t size = (size_t)le64toh(header.block_size);
     void *block;
-    tdx_tables *loaded = tdx_tables_allocate(loading->allocator, size, &block);
+    tdx_allocator allocator = allocator_for(loading, size);
+    tdx_tables *loaded = tdx_tables_allocate(&allocator, size, &block);
     if (!loaded) {
         tdx_report(&loading->reporter, (tdx_diagnostic){.status = TDX_NO_MEMORY});
         return TDX_NO_MEMORY;
@@ -104,7 +133,8 @@ static tdx_status load(loader *loading, tdx_tables **tables) {
         if (!tdx_image_is_native(&header))
             *tables = compile_again(loading, &header, block, size);
         else if ((unsound = tdx_tables_attach_checked(loaded, block, size)))
-            (void)DAMAGED(loading, "the table file is damaged: there is a fault in its %s", unsound);
+            tdx_reportf(&loading->reporter, (tdx_diagnostic){.status = TDX_BAD_TABLES},
+                        "the table file is damaged: there is a fault in its %s", unsound);
         else
             *tables = tdx_tables_retain(loaded);
     }
