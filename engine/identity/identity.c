@@ -160,6 +160,10 @@ void tdx_identity_attribute(tdx_identity *identity, uint32_t name, const tdx_fie
     }
 }
 
+void tdx_identity_end_attributes(tdx_identity *identity) {
+    identity->wanted_attributes.count = 0;
+}
+
 void tdx_identity_end(tdx_identity *identity, const tdx_field_value *value) {
     tdx_key_frame frame = identity->frames.items[--identity->frames.count];
     for (size_t i = frame.wanted; i < identity->wanted.count; i++)

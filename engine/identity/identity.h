@@ -55,6 +55,9 @@ unsigned tdx_identity_start(tdx_identity *identity, const tdx_batch *batch, cons
                             uint32_t scope, size_t depth);
 void tdx_identity_attribute(tdx_identity *identity, uint32_t name, const tdx_field_value *value);
 
+/* After the last of them, even if there was none, while the batch lasts. */
+void tdx_identity_end_attributes(tdx_identity *identity);
+
 /* `value` may be NULL unless it was asked for. The checker's prefixes are still the element's. */
 void tdx_identity_end(tdx_identity *identity, const tdx_field_value *value);
 
