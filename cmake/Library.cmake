@@ -19,13 +19,14 @@ target_include_directories(tdx_objects SYSTEM PRIVATE ${TDX_SIMDE_DIR} ${TDX_DEP
 target_compile_options(tdx_objects PRIVATE -Wconversion -Wmissing-prototypes -fno-semantic-interposition)
 
 # Each kernel is compiled for its own instruction set and chosen at run time; all else is baseline code.
+# Left to itself, the compiler packs a token's members into vectors, at more cost than storing them.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     set(sse42 -msse4.2 -mpopcnt)
     set(avx2 ${sse42} -mavx2 -mbmi -mbmi2)
     set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512vl -mavx512vbmi -mavx512vbmi2)
     foreach(kernel sse42 avx2 avx512)
         set_source_files_properties("${tdx_SOURCE_DIR}/scan/kernels/${kernel}.c"
-                                    PROPERTIES COMPILE_OPTIONS "${${kernel}}")
+                                    PROPERTIES COMPILE_OPTIONS "${${kernel}};-fno-tree-slp-vectorize")
     endforeach()
 endif()
 

@@ -33,10 +33,11 @@ void tdx_tables_attach(tdx_tables *tables, const void *block, size_t size) {
     };
 }
 
-tdx_tables *tdx_tables_retain(tdx_tables *tables) {
-    if (tables)
-        atomic_fetch_add_explicit(&tables->references, 1, memory_order_relaxed);
-    return tables;
+tdx_tables *tdx_tables_retain(const tdx_tables *tables) {
+    tdx_tables *counted = (tdx_tables *)tables; /* the count is the one thing in them that changes */
+    if (counted)
+        atomic_fetch_add_explicit(&counted->references, 1, memory_order_relaxed);
+    return counted;
 }
 
 void tdx_tables_release(tdx_tables *tables) {

@@ -48,7 +48,7 @@ void tdx_parser_free(tdx_parser *parser) {
     allocator.release(allocator.context, parser, sizeof *parser);
 }
 
-void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables) {
+void tdx_parser_set_tables(tdx_parser *parser, const tdx_tables *tables) {
     void *offered = tables ? (void *)tdx_tables_retain(tables) : (void *)parser;
     void *unused = atomic_exchange_explicit(&parser->offered, offered, memory_order_acq_rel);
     if (unused != parser)

@@ -3,6 +3,8 @@
 
 #include <stdio.h>
 
+enum { LONG_INPUT = 256 << 10 };
+
 /* Offsets in a pieced block have 32 bits. */
 #define LONGEST_CONSTRUCT (UINT32_MAX - 2 * TDX_BLOCK_SIZE)
 
@@ -141,6 +143,8 @@ void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block) {
     const char *at = block->bytes, *const end = at + block->size;
     t->block = block;
     t->next_open = 0;
+    if (block->start.offset >= LONG_INPUT)
+        tdx_name_cache_spread(t->context.heap, &t->cache);
     if (t->unfinished.construct != TDX_CONSTRUCT_NONE)
         at = resume(t, at, end);
     while (at < end) {

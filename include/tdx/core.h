@@ -100,7 +100,7 @@ TDX_API uint64_t tdx_limit_default(tdx_limit limit);
 typedef struct tdx_tables tdx_tables;
 
 /* Both accept NULL. The last release frees the tables. */
-TDX_API tdx_tables *tdx_tables_retain(tdx_tables *tables);
+TDX_API tdx_tables *tdx_tables_retain(const tdx_tables *tables);
 TDX_API void tdx_tables_release(tdx_tables *tables);
 
 #endif

@@ -1,6 +1,6 @@
 /* The parser: checks documents, validates them when its tables hold a schema, and answers their queries.
- * A parser belongs to one thread at a time and is meant to be reused. Change its options between documents.
- */
+ * A parser belongs to one thread at a time and is meant to be reused. Change its options between inputs.
+ * A handler may call tdx_parser_set_tables on its own parser, and the functions that take a const one. */
 #ifndef TDX_PARSER_H
 #define TDX_PARSER_H
 
@@ -27,7 +27,7 @@ TDX_API void tdx_parser_free(tdx_parser *parser);
 
 /* The parser retains the tables and uses them from its next document on. NULL leaves it checking
  * well-formedness alone. This is the one call that any thread may make at any time. */
-TDX_API void tdx_parser_set_tables(tdx_parser *parser, tdx_tables *tables);
+TDX_API void tdx_parser_set_tables(tdx_parser *parser, const tdx_tables *tables);
 
 /* The tables of the current or last document, to which its tokens and query numbers belong. They last until
  * the next document begins. */
@@ -81,7 +81,8 @@ TDX_API tdx_status tdx_parser_tune(tdx_parser *parser, tdx_tuning tuning, uint64
 typedef tdx_flow (*tdx_progress_handler)(void *context, uint64_t bytes, bool waiting);
 TDX_API void tdx_parser_on_progress(tdx_parser *parser, tdx_progress_handler handler, void *context);
 
-/* Each parses one whole input, which may be compressed with gzip or zstd. A buffer needs no padding. */
+/* Each parses one whole input, which may be compressed with gzip or zstd. A buffer needs no padding.
+ * A descriptor is read from its offset, and left open. */
 TDX_API tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length);
 TDX_API tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor);
 TDX_API tdx_status tdx_parse_file(tdx_parser *parser, const char *path);

@@ -13,7 +13,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-enum { USUAL_RING_SIZE = 8, PROGRESS_STEP = 1 << 20 };
+enum { USUAL_RING_SIZE = 16, PROGRESS_STEP = 1 << 20 };
 
 typedef enum { ITEM_DATA, ITEM_WAITING, ITEM_END } item_kind;
 
@@ -43,6 +43,12 @@ typedef struct tdx_pipeline_memory {
     uint64_t *numbers; /* of the items that hold the tokenizer's last batches, by its own count of them */
 } pipeline_memory;
 
+/* What a stage knows of the rings: the last it saw of its input's and of its output's far index. */
+typedef struct {
+    uint64_t published, released;
+    tdx_timeline *timeline;
+} stage;
+
 typedef struct {
     tdx_parser *parser;
     tdx_cut cut;
@@ -57,7 +63,7 @@ typedef struct {
         bool is_wanted; /* the next stage takes more */
         tdx_status status;
         char fault[TDX_MESSAGE_SIZE];
-        tdx_timeline *timeline;
+        stage stage;
     } reader;
     char apart[128];
 
@@ -65,31 +71,32 @@ typedef struct {
         uint64_t block, next;
         uint64_t delivered;
         const block_item *item;
-        tdx_timeline *timeline;
+        stage stage;
     } tokenizer;
     char apart_too[128];
 
     uint64_t progress_told;
 } pipeline;
 
-static bool await_as(tdx_timeline *timeline, tdx_activity activity, tdx_ring *ring,
-                     const tdx_ring_index *index, uint64_t count) {
-    if (timeline && tdx_ring_count(index) < count)
-        tdx_timeline_enter(timeline, activity);
-    return tdx_ring_await(ring, index, count);
+static bool await_as(stage *self, tdx_activity activity, tdx_ring *ring, const tdx_ring_index *index,
+                     uint64_t count) {
+    if (self->timeline && tdx_ring_count(index) < count)
+        tdx_timeline_enter(self->timeline, activity);
+    return tdx_ring_await(ring, index, count,
+                          activity == TDX_ACTIVITY_STARVED ? &self->published : &self->released);
 }
 
-static bool await_room(const pipeline *p, tdx_timeline *timeline, tdx_ring *ring, uint64_t item) {
+static bool await_room(const pipeline *p, stage *self, tdx_ring *ring, uint64_t item) {
     uint64_t needed = item < p->memory.size ? 0 : item - p->memory.size + 1;
-    return await_as(timeline, TDX_ACTIVITY_BLOCKED, ring, &ring->released, needed);
+    return await_as(self, TDX_ACTIVITY_BLOCKED, ring, &ring->released, needed);
 }
 
-static bool await_item(tdx_timeline *timeline, tdx_ring *ring, uint64_t item, tdx_ring_record *record) {
+static bool await_item(stage *self, tdx_ring *ring, uint64_t item, tdx_ring_record *record) {
     if (record) {
         record->taken++;
         record->waiting += tdx_ring_count(&ring->published) - item;
     }
-    return await_as(timeline, TDX_ACTIVITY_STARVED, ring, &ring->published, item + 1);
+    return await_as(self, TDX_ACTIVITY_STARVED, ring, &ring->published, item + 1);
 }
 
 /* The engine's stage, on the caller's thread. */
@@ -106,13 +113,21 @@ static bool take_header(pipeline *p, item_header header) {
     return tdx_parser_progress(parser, header.taken, header.kind == ITEM_WAITING);
 }
 
+static void prefetch_batch(const batch_item *item) {
+    if (item->has_batch)
+        tdx_prefetch(item->batch.tokens.items, item->batch.tokens.count * sizeof(tdx_token));
+}
+
 static void run_engine(pipeline *p, tdx_timeline *timeline) {
+    stage self = {.timeline = timeline};
     tdx_run_record *record = p->parser->record;
-    for (uint64_t next = 0; await_item(timeline, &p->batches, next, record ? &record->batch_ring : NULL);
+    for (uint64_t next = 0; await_item(&self, &p->batches, next, record ? &record->batch_ring : NULL);
          next++) {
         const batch_item *item = &p->memory.batches[next % p->memory.size];
         tdx_timeline_enter(timeline, TDX_ACTIVITY_ENGINE);
         tdx_ring_advance(&p->blocks, &p->blocks.released, item->blocks_done);
+        if (self.published > next + 1)
+            prefetch_batch(&p->memory.batches[(next + 1) % p->memory.size]);
         if ((item->has_batch && !tdx_lane_consume(&p->parser->lane, &item->batch)) ||
             !take_header(p, item->header))
             return;
@@ -129,10 +144,13 @@ static tdx_batch *publish_batch(pipeline *p, item_header header, bool has_batch)
     item->has_batch = has_batch;
     item->blocks_done = p->tokenizer.block + !has_batch;
     tdx_ring_advance(&p->batches, &p->batches.published, ++p->tokenizer.next);
-    if (!await_room(p, p->tokenizer.timeline, &p->batches, p->tokenizer.next))
+    if (!await_room(p, &p->tokenizer.stage, &p->batches, p->tokenizer.next))
         return NULL;
-    tdx_timeline_enter(p->tokenizer.timeline, TDX_ACTIVITY_TOKENIZE);
-    return &p->memory.batches[p->tokenizer.next % p->memory.size].batch;
+    tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
+    item = &p->memory.batches[p->tokenizer.next % p->memory.size];
+    tdx_prefetch_to_write(item, sizeof *item);
+    tdx_prefetch_to_write(item->batch.tokens.items, item->batch.tokens.count * sizeof(tdx_token));
+    return &item->batch;
 }
 
 static tdx_batch *deliver(void *context, tdx_batch *batch) {
@@ -145,10 +163,10 @@ static tdx_batch *deliver(void *context, tdx_batch *batch) {
 static void await_batches(void *context, uint64_t count) {
     pipeline *p = context;
     if (count && p->tokenizer.delivered - count < p->memory.size &&
-        !await_as(p->tokenizer.timeline, TDX_ACTIVITY_BLOCKED, &p->batches, &p->batches.released,
+        !await_as(&p->tokenizer.stage, TDX_ACTIVITY_BLOCKED, &p->batches, &p->batches.released,
                   p->memory.numbers[(count - 1) % p->memory.size] + 1))
         tdx_raise(&p->parser->lane.scan_heap, TDX_STOPPED);
-    tdx_timeline_enter(p->tokenizer.timeline, TDX_ACTIVITY_TOKENIZE);
+    tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
 }
 
 static void tokenize_item(void *context) {
@@ -166,12 +184,22 @@ static void tokenize_item(void *context) {
         tdx_tokenizer_finish(tokenizer, p->reader.scanner.position);
 }
 
+/* Asking the next block for its sizes would be a wait in itself, so this block's stand in for them. */
+static void prefetch_block(const block_item *item, const block_item *next) {
+    const tdx_block_storage *storage = &next->storage;
+    tdx_prefetch(next, (size_t)((const char *)storage->index.opens - (const char *)next));
+    tdx_prefetch(storage->index.opens,
+                 (item->header.kind == ITEM_DATA ? item->storage.index.open_count : 0) * sizeof(uint16_t));
+}
+
 /* Takes the next block through the tokenizer and passes on what comes of it. False after the last. */
 static bool take_block(pipeline *p) {
     const block_item *item = p->tokenizer.item = &p->memory.blocks[p->tokenizer.block % p->memory.size];
     item_header header = item->header;
     const uint64_t first = p->tokenizer.next;
-    tdx_timeline_enter(p->tokenizer.timeline, TDX_ACTIVITY_TOKENIZE);
+    if (p->tokenizer.stage.published > p->tokenizer.block + 1)
+        prefetch_block(item, &p->memory.blocks[(p->tokenizer.block + 1) % p->memory.size]);
+    tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
     header.status = tdx_try(&p->parser->lane.scan_heap, tokenize_item, p);
     header.kind = header.status ? ITEM_END : header.kind;
     if (p->cut == TDX_CUT_AFTER_SCANNER) {
@@ -192,7 +220,7 @@ static bool take_block(pipeline *p) {
 
 static void run_tokenizer(pipeline *p) {
     tdx_run_record *record = p->parser->record;
-    while (await_item(p->tokenizer.timeline, &p->blocks, p->tokenizer.block,
+    while (await_item(&p->tokenizer.stage, &p->blocks, p->tokenizer.block,
                       record ? &record->block_ring : NULL) &&
            take_block(p))
         continue;
@@ -201,8 +229,7 @@ static void run_tokenizer(pipeline *p) {
 /* The reader's stage: reading, decoding and scanning. */
 
 static block_item *claim_block(pipeline *p) {
-    p->reader.is_wanted =
-        p->reader.is_wanted && await_room(p, p->reader.timeline, &p->blocks, p->reader.next);
+    p->reader.is_wanted = p->reader.is_wanted && await_room(p, &p->reader.stage, &p->blocks, p->reader.next);
     return p->reader.is_wanted ? &p->memory.blocks[p->reader.next % p->memory.size] : NULL;
 }
 
@@ -226,12 +253,12 @@ static void scan_chunk(pipeline *p, tdx_text chunk, bool last) {
     p->reader.scanner.always_copies =
         !source->bytes || (uintptr_t)chunk.data - (uintptr_t)source->bytes >= source->size;
     for (block_item *item; (item = claim_block(p));) {
-        tdx_timeline_enter(p->reader.timeline, TDX_ACTIVITY_SCAN);
+        tdx_timeline_enter(p->reader.stage.timeline, TDX_ACTIVITY_SCAN);
         if (!tdx_scanner_next(&p->reader.scanner, &chunk, last, &item->storage))
             break;
         publish_block(p, item, ITEM_DATA);
     }
-    tdx_timeline_enter(p->reader.timeline, TDX_ACTIVITY_READ);
+    tdx_timeline_enter(p->reader.stage.timeline, TDX_ACTIVITY_READ);
 }
 
 static bool take_decoded(void *context, const char *bytes, size_t length) {
@@ -269,31 +296,31 @@ static void read_source(void *context) {
 /* A thread stays until the rings close, since it may yet be pinned. */
 static void *linger(pipeline *p, tdx_timeline *timeline) {
     tdx_timeline_enter(timeline, TDX_ACTIVITY_STARVED);
-    tdx_ring_await(&p->blocks, &p->blocks.published, UINT64_MAX);
+    tdx_ring_await(&p->blocks, &p->blocks.published, UINT64_MAX, &(uint64_t){0});
     return NULL;
 }
 
 static void *reader_thread(void *context) {
     pipeline *p = context;
     bool tokenizes = p->cut == TDX_CUT_AFTER_TOKENIZER;
-    p->reader.timeline =
+    p->reader.stage.timeline =
         tdx_record_timeline(p->parser->record, 1, tokenizes ? "scanner and tokenizer" : "scanner");
     if (tokenizes)
-        p->tokenizer.timeline = p->reader.timeline;
+        p->tokenizer.stage.timeline = p->reader.stage.timeline;
     tdx_status raised = tdx_try(&p->parser->input_heap, read_source, p);
     if (raised) {
         p->reader.status = raised;
         snprintf(p->reader.fault, sizeof p->reader.fault, "%s", tdx_status_text(raised));
     }
     announce(p, ITEM_END);
-    return linger(p, p->reader.timeline);
+    return linger(p, p->reader.stage.timeline);
 }
 
 static void *tokenizer_thread(void *context) {
     pipeline *p = context;
-    p->tokenizer.timeline = tdx_record_timeline(p->parser->record, 2, "tokenizer");
+    p->tokenizer.stage.timeline = tdx_record_timeline(p->parser->record, 2, "tokenizer");
     run_tokenizer(p);
-    return linger(p, p->tokenizer.timeline);
+    return linger(p, p->tokenizer.stage.timeline);
 }
 
 /* Setting up and ending. */
@@ -352,7 +379,7 @@ static void run_stages(pipeline *p, bool has_cores) {
     if (has_cores)
         tdx_pin(&pinning, &parser->placement, threads, count);
     if (p->cut == TDX_CUT_AFTER_SCANNER) {
-        p->tokenizer.timeline = parser->lane.timeline;
+        p->tokenizer.stage.timeline = parser->lane.timeline;
         run_tokenizer(p);
     } else {
         run_engine(p, parser->lane.timeline);

@@ -4,10 +4,15 @@
 #include "pipeline/profile/record.h"
 
 /* About what it costs to put a thread to sleep and wake it again. */
-enum { SPIN_NANOSECONDS = 50000, PAUSES_PER_LOOK_AT_THE_CLOCK = 64 };
+enum { SPIN_NANOSECONDS = 50000, PAUSES_PER_LOOK_AT_THE_CLOCK = 64, FIRST_NAP_NANOSECONDS = 5000000 };
 
 void tdx_ring_init(tdx_ring *ring, bool spins) {
-    *ring = (tdx_ring){.spins = spins, .lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER};
+    *ring = (tdx_ring){.spins = spins, .lock = PTHREAD_MUTEX_INITIALIZER};
+    pthread_condattr_t attributes;
+    pthread_condattr_init(&attributes);
+    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    pthread_cond_init(&ring->moved, &attributes);
+    pthread_condattr_destroy(&attributes);
 }
 
 void tdx_ring_destroy(tdx_ring *ring) {
@@ -21,11 +26,11 @@ static void wake(tdx_ring *ring) {
     pthread_mutex_unlock(&ring->lock);
 }
 
-/* This stores the index and then loads the sleepers, and a sleeper does the reverse. Both are sequentially
- * consistent, so at least one of the two sees the other. */
+/* A fence here would wait for the other core at every item. Without one, a thread that is just falling asleep
+ * can be overlooked, so sleepers look again by themselves: soon at first, and then ever more rarely. */
 void tdx_ring_advance(tdx_ring *ring, tdx_ring_index *index, uint64_t count) {
-    atomic_store(&index->count, count);
-    if (atomic_load(&ring->sleepers))
+    atomic_store_explicit(&index->count, count, memory_order_release);
+    if (atomic_load_explicit(&ring->sleepers, memory_order_relaxed))
         wake(ring);
 }
 
@@ -54,14 +59,22 @@ static bool spin(const tdx_ring_index *index, uint64_t count) {
     return false;
 }
 
-bool tdx_ring_await(tdx_ring *ring, const tdx_ring_index *index, uint64_t count) {
-    if (tdx_ring_count(index) < count && !(ring->spins && spin(index, count))) {
-        pthread_mutex_lock(&ring->lock);
-        atomic_fetch_add(&ring->sleepers, 1);
-        while (atomic_load(&index->count) < count && !atomic_load(&ring->is_closed))
-            pthread_cond_wait(&ring->moved, &ring->lock);
-        atomic_fetch_sub(&ring->sleepers, 1);
-        pthread_mutex_unlock(&ring->lock);
+static void sleep_until(tdx_ring *ring, const tdx_ring_index *index, uint64_t count) {
+    pthread_mutex_lock(&ring->lock);
+    atomic_fetch_add(&ring->sleepers, 1);
+    for (uint64_t nap = FIRST_NAP_NANOSECONDS;
+         tdx_ring_count(index) < count && !atomic_load(&ring->is_closed);
+         nap = TDX_MIN(nap * 16, UINT64_C(60000000000))) {
+        uint64_t until = tdx_nanoseconds() + nap;
+        pthread_cond_timedwait(&ring->moved, &ring->lock,
+                               &(struct timespec){(time_t)(until / 1000000000), (long)(until % 1000000000)});
     }
+    atomic_fetch_sub(&ring->sleepers, 1);
+    pthread_mutex_unlock(&ring->lock);
+}
+
+bool tdx_ring_await(tdx_ring *ring, const tdx_ring_index *index, uint64_t count, uint64_t *seen) {
+    if (*seen < count && (*seen = tdx_ring_count(index)) < count && !(ring->spins && spin(index, count)))
+        sleep_until(ring, index, count);
     return !atomic_load_explicit(&ring->is_closed, memory_order_relaxed);
 }

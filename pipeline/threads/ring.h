@@ -34,8 +34,9 @@ static inline uint64_t tdx_ring_count(const tdx_ring_index *index) {
 /* Sets one of the ring's two indices. */
 void tdx_ring_advance(tdx_ring *ring, tdx_ring_index *index, uint64_t count);
 
-/* Waits until an index has reached `count`. False if the ring was closed first. */
-bool tdx_ring_await(tdx_ring *ring, const tdx_ring_index *index, uint64_t count);
+/* Waits until an index has reached `count`. False if the ring was closed first. `seen` is the caller's own
+ * copy of the index, which spares it a look at the other core's cache line while that is far enough ahead. */
+bool tdx_ring_await(tdx_ring *ring, const tdx_ring_index *index, uint64_t count, uint64_t *seen);
 
 /* Ends all waiting, now and later. */
 void tdx_ring_close(tdx_ring *ring);

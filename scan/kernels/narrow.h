@@ -28,14 +28,23 @@ TDX_INLINE uint32_t span_in_set(const char *bytes, const uint8_t set[16]) {
     return (uint32_t)bits;
 }
 
+/* For no bits at all it gives some number, where the built-in would be undefined. */
+TDX_INLINE uint32_t any_first_bit(uint64_t bits) {
+#if defined(__BMI__)
+    return (uint32_t)_tzcnt_u64(bits);
+#else
+    return (uint32_t)__builtin_ctzll(bits | UINT64_C(1) << 63);
+#endif
+}
+
 /* Appends base + i for each bit i. The first few are written whether they exist or not, which costs less than
- * a branch on their number; the top bit keeps the count of trailing zeros defined. */
+ * a branch on their number. */
 TDX_INLINE uint16_t *list_positions(uint16_t *list, uint32_t base, uint64_t bits) {
     uint16_t *end = list + __builtin_popcountll(bits);
     do {
 #pragma GCC unroll 6
         for (int i = 0; i < 6; i++, bits &= bits - 1)
-            *list++ = (uint16_t)(base + (uint32_t)__builtin_ctzll(bits | UINT64_C(1) << 63));
+            *list++ = (uint16_t)(base + any_first_bit(bits));
     } while (TDX_UNLIKELY(bits));
     return end;
 }

@@ -1,7 +1,7 @@
 /* Filling the name cache, and numbering scopes. */
 #include "scan/tokenizer/name_cache.h"
 
-enum { FEWEST_SLOTS = 512, MOST_SLOTS = 16384, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
+enum { FEWEST_SLOTS = 256, MOST_SLOTS = 16384, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
 
 static size_t slot_count(const tdx_name_cache *cache) {
     return cache->mask / sizeof(tdx_cached_name) + 1;
@@ -44,6 +44,14 @@ void tdx_name_cache_clear(tdx_heap *heap, tdx_name_cache *cache) {
     drop_names(cache);
     tdx_map_reset(&cache->scopes);
     cache->scope = cache->last_scope = TDX_SCOPE_STEP;
+}
+
+void tdx_name_cache_spread(tdx_heap *heap, tdx_name_cache *cache) {
+    size_t slots = slot_count(cache);
+    while (slots < MOST_SLOTS && slots < cache->count * 16)
+        slots *= 2;
+    if (slots > slot_count(cache))
+        resize(heap, cache, slots);
 }
 
 void tdx_name_cache_isolate(tdx_name_cache *cache) {
@@ -94,9 +102,7 @@ void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, u
                         bool is_xsi) {
     if (qname.length > TDX_CACHED_NAME_SIZE)
         return;
-    /* A sparse table costs little, since only the lines that are hit get loaded, and it saves probes, each of
-     * which is a mispredicted branch. */
-    if (slot_count(cache) < MOST_SLOTS && cache->count >= slot_count(cache) / 16)
+    if (cache->count >= slot_count(cache) / 2 && slot_count(cache) < MOST_SLOTS)
         resize(heap, cache, 2 * slot_count(cache));
     else if (cache->count >= slot_count(cache) / 2)
         drop_names(cache);

@@ -41,6 +41,10 @@ typedef struct tdx_name_cache {
 /* Empties it and enters the outermost scope, which is TDX_SCOPE_STEP. */
 void tdx_name_cache_clear(tdx_heap *heap, tdx_name_cache *cache);
 
+/* Makes the table sparse. That saves probes, each a mispredicted branch, and only the lines that are hit get
+ * loaded; but fresh pages are dear, so it pays on long inputs alone. */
+void tdx_name_cache_spread(tdx_heap *heap, tdx_name_cache *cache);
+
 /* Enters the scope that a changed binding leads to; or one that no other document shares. */
 void tdx_name_cache_rebind(tdx_heap *heap, tdx_name_cache *cache, tdx_text prefix, uint32_t namespace_id);
 void tdx_name_cache_isolate(tdx_name_cache *cache);
