@@ -136,14 +136,16 @@ const tdx_token *tdx_take_attributes(tdx_validator *v, bool keys_want_them) {
     uint32_t required = 0;
     for (token = first; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
         uint32_t index = tdx_find_attribute(&v->grammar, type, token->name);
-        if (index != TDX_NONE)
-            required += index - type->first_attribute < type->required_count;
-        else if (!is_skipped)
+        required += index - type->first_attribute < type->required_count;
+        if (TDX_UNLIKELY(index == TDX_NONE) && !is_skipped)
             index = admit_by_wildcard(v, token, &has_wild_id);
-        take_attribute(v, token, index, keys_want_them);
+        if (keys_want_them || index == TDX_NONE || !tdx_accept_attribute(v, token, index, v->annotations))
+            take_attribute(v, token, index, keys_want_them);
     }
     if (required < type->required_count ||
         (type->default_count && (keys_want_them || type->flags & TDX_TYPE_DEFAULTS_REFER)))
         take_absent(v, first, keys_want_them);
+    if (keys_want_them)
+        tdx_identity_end_attributes(v->identity);
     return token;
 }

@@ -55,6 +55,11 @@ TDX_INLINE void tdx_mark_seen(const tdx_edge *member, uint64_t *words) {
     words[number / 64] |= UINT64_C(1) << number % 64;
 }
 
+TDX_INLINE void tdx_forget_seen(const tdx_edge *member, uint64_t *words) {
+    uint32_t number = member->flags >> TDX_MEMBER_SHIFT;
+    words[number / 64] &= ~(UINT64_C(1) << number % 64);
+}
+
 TDX_INLINE bool tdx_has_required_members(const tdx_model *model, const uint64_t *words) {
     uint32_t count = model->required_count;
     for (; count >= 64; count -= 64)

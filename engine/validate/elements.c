@@ -149,7 +149,8 @@ static tdx_field_state field_state_of(const tdx_frame *frame) {
         return TDX_FIELD_INVALID;
     if (frame->flags & (TDX_FRAME_SKIPPED | TDX_FRAME_UNTYPED))
         return TDX_FIELD_UNTYPED;
-    return frame->flags & TDX_FRAME_NIL ? TDX_FIELD_NIL : TDX_FIELD_COMPLEX;
+    return frame->flags & TDX_FRAME_NIL && frame->type->content == TDX_CONTENT_SIMPLE ? TDX_FIELD_NIL
+                                                                                      : TDX_FIELD_COMPLEX;
 }
 
 /* An empty element takes its default, which a type that came from xsi:type must then allow (cvc-elt.5.1.1).

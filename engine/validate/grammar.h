@@ -67,7 +67,7 @@ typedef struct tdx_element {
 enum {
     TDX_ATTRIBUTE_REQUIRED = 1,
     TDX_ATTRIBUTE_FIXED = 2,
-    TDX_ATTRIBUTE_RARE = 4 /* there is more to do than to check its datatype */
+    TDX_ATTRIBUTE_RARE = 4 /* it has IDs, or a fixed value whose meaning depends on the document */
 };
 
 typedef struct tdx_attribute {

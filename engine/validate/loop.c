@@ -10,16 +10,9 @@ TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token 
     uint32_t missing = type->required_count;
     for (token++; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
         uint32_t index = tdx_find_attribute(&v->grammar, type, token->name);
-        if (TDX_UNLIKELY(index == TDX_NONE))
+        if (TDX_UNLIKELY(index == TDX_NONE || !tdx_accept_attribute(v, token, index, annotates)))
             return NULL;
-        const tdx_attribute *attribute = &v->grammar.attributes[index];
-        missing -= attribute->flags & TDX_ATTRIBUTE_REQUIRED;
-        if (TDX_UNLIKELY(attribute->flags & TDX_ATTRIBUTE_RARE) ||
-            TDX_UNLIKELY(!tdx_datatype_accepts(&v->checker, &v->datatypes[attribute->datatype],
-                                               tdx_token_text(v->batch, token))))
-            return NULL;
-        if (annotates)
-            tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
+        missing -= v->grammar.attributes[index].flags & TDX_ATTRIBUTE_REQUIRED;
     }
     return TDX_LIKELY(!missing) ? token : NULL;
 }
@@ -34,20 +27,89 @@ TDX_INLINE bool accept_value(tdx_validator *v, const tdx_token *token, const tdx
            (edge->flags & TDX_EDGE_EMPTIABLE && !tdx_token_text(v->batch, token).length);
 }
 
-/* Takes the edge of a child, if its name has only one and that may come now. */
-TDX_INLINE const tdx_edge *take_edge(tdx_validator *v, const tdx_frame *frame, const tdx_edge *last,
-                                     uint32_t index) {
-    const tdx_grammar *grammar = &v->grammar;
-    if (index - last->next >= last->span &&
-        TDX_UNLIKELY(!tdx_take_move(grammar, &grammar->states[last->state], index, tdx_words_of(v, frame))))
-        return NULL;
-    const tdx_edge *edge = &grammar->edges[index];
-    if (edge->flags & TDX_EDGE_MEMBER) {
-        if (TDX_UNLIKELY(tdx_is_seen(edge, tdx_words_of(v, frame))))
-            return NULL;
-        tdx_mark_seen(edge, tdx_words_of(v, frame));
+static TDX_NOINLINE bool take_counted_move(const tdx_grammar *grammar, const tdx_state *state, uint32_t index,
+                                           uint64_t *words) {
+    return tdx_take_move(grammar, state, index, words);
+}
+
+/* Most moves that an edge does not hold are a second range, or another round of the innermost counter. */
+TDX_INLINE bool take_other_move(tdx_validator *v, const tdx_frame *frame, const tdx_edge *last,
+                                uint32_t index) {
+    const tdx_state *state = &v->grammar.states[last->state];
+    const tdx_move *move = &v->grammar.moves[state->first_move], *end = move + state->move_count;
+    for (;; move++) {
+        if (TDX_UNLIKELY(move == end))
+            return false;
+        if (index - move->first < move->span)
+            break;
     }
-    return edge;
+    if (state->counter == TDX_NONE)
+        return true;
+    const tdx_counter *counter = &v->grammar.counters[state->counter];
+    uint64_t *rounds = tdx_words_of(v, frame) + counter->level;
+    if (move->kept > counter->level && (uint32_t)*rounds + 1 < counter->max - 1) {
+        *rounds += move->repeats;
+        return true;
+    }
+    return take_counted_move(&v->grammar, state, index, tdx_words_of(v, frame));
+}
+
+TDX_INLINE bool take_member(const tdx_edge *edge, uint64_t *words) {
+    if (TDX_UNLIKELY(tdx_is_seen(edge, words)))
+        return false;
+    tdx_mark_seen(edge, words);
+    return true;
+}
+
+_Static_assert(TDX_SHORTCUT_COUNT <= 32, "a set of shortcuts is one word");
+
+/* The number of members before the first whose value is not accepted. */
+TDX_INLINE size_t accept_run(tdx_validator *v, tdx_member_run *run, uint32_t shortcuts,
+                             const tdx_token *first, size_t count) {
+    for (shortcuts &= ~(1U << TDX_SHORTCUT_ANY); shortcuts; shortcuts &= shortcuts - 1) {
+        int shortcut = __builtin_ctz(shortcuts);
+        for (uint64_t users = run->users[shortcut]; users; users &= users - 1) {
+            size_t i = (size_t)__builtin_ctzll(users);
+            tdx_text text = tdx_token_text(v->batch, first + i);
+            if (TDX_UNLIKELY(!tdx_shortcuts[shortcut](&v->checker, &v->datatypes[run->edges[i]->datatype],
+                                                      text.data, text.length)))
+                count = TDX_MIN(count, i);
+        }
+        run->users[shortcut] = 0;
+    }
+    return count;
+}
+
+/* Takes the members that follow the frame's last one, as far as they make a run, and returns the next token.
+ */
+static TDX_NOINLINE const tdx_token *take_members(tdx_validator *v, tdx_frame *frame,
+                                                  const tdx_token *first) {
+    const tdx_grammar *grammar = &v->grammar;
+    uint32_t row = frame->type->row, next = frame->last->next, span = frame->last->span, shortcuts = 0;
+    uint64_t *words = tdx_words_of(v, frame);
+    tdx_member_run *run = &v->run;
+    size_t count = 0;
+    for (const tdx_token *token = first; count < TDX_LONGEST_RUN; token++, count++) {
+        uint32_t index = tdx_slot(grammar, row, token->name);
+        if (token->kind != TDX_TOKEN_LEAF || token->flags & ~TDX_TOKEN_DETACHED || index - next >= span)
+            break;
+        const tdx_edge *edge = run->edges[count] = &grammar->edges[index];
+        if (edge->flags & (TDX_EDGE_RARE | TDX_EDGE_NEEDS_ATTRIBUTES | TDX_EDGE_NO_VALUE) ||
+            !take_member(edge, words))
+            break;
+        unsigned shortcut = v->datatypes[edge->datatype].shortcut;
+        run->users[shortcut] |= UINT64_C(1) << count;
+        shortcuts |= 1U << shortcut;
+    }
+    size_t accepted = accept_run(v, run, shortcuts, first, count);
+    while (TDX_UNLIKELY(count > accepted))
+        tdx_forget_seen(run->edges[--count], words);
+    for (size_t i = 0; v->annotations && i < count; i++)
+        tdx_annotate(v, first + i,
+                     (tdx_annotation){run->edges[i]->term, run->edges[i]->type, run->edges[i]->state});
+    if (count)
+        frame->last = run->edges[count - 1];
+    return first + count;
 }
 
 TDX_INLINE bool push_frame(tdx_validator *v, tdx_frame *parent, const tdx_token *token, const tdx_edge *edge,
@@ -87,9 +149,23 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
     bool has_stepped = false;
     for (;;) {
         if (TDX_LIKELY(token->kind <= TDX_TOKEN_START)) {
-            const tdx_edge *edge = take_edge(v, frame, last, tdx_slot(&v->grammar, row, token->name));
-            if (TDX_UNLIKELY(!edge))
+            uint32_t index = tdx_slot(&v->grammar, row, token->name);
+            if (TDX_UNLIKELY(index - last->next >= last->span) && !take_other_move(v, frame, last, index))
                 break;
+            const tdx_edge *edge = &v->grammar.edges[index];
+            if (edge->flags & TDX_EDGE_MEMBER) {
+                if (last->span >= 8 && token->kind == TDX_TOKEN_LEAF) {
+                    frame->last = last;
+                    const tdx_token *after = take_members(v, frame, token);
+                    last = frame->last;
+                    if (after != token) {
+                        token = after;
+                        continue;
+                    }
+                }
+                if (!take_member(edge, tdx_words_of(v, frame)))
+                    break;
+            }
             last = edge;
             const tdx_token *next = token + 1;
             if (token->flags & (UNUSUAL_TAG | TDX_TOKEN_HAS_ATTRIBUTES) ||

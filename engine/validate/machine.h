@@ -45,6 +45,14 @@ typedef struct tdx_frame {
     uint32_t flags;
 } tdx_frame;
 
+enum { TDX_LONGEST_RUN = 64 };
+
+/* Members of a permutation whose values are still to be checked. */
+typedef struct tdx_member_run {
+    const tdx_edge *edges[TDX_LONGEST_RUN];
+    uint64_t users[TDX_SHORTCUT_COUNT]; /* of each shortcut, a bit for each member */
+} tdx_member_run;
+
 /* Where a split worker began: the top frame's state and words at the fork. */
 typedef struct tdx_guess {
     size_t depth;
@@ -62,6 +70,7 @@ struct tdx_validator {
     TDX_VECTOR(uint64_t) words;
     tdx_trail trail;
     tdx_checker checker;
+    tdx_member_run run;
 
     const tdx_environment *environment;
     tdx_heap *heap;
@@ -112,6 +121,21 @@ static inline tdx_text tdx_table_text(const tdx_validator *v, tdx_string string)
 
 static inline bool tdx_allows_text(const tdx_type *type) {
     return type->content == TDX_CONTENT_MIXED || type->content == TDX_CONTENT_SIMPLE;
+}
+
+/* True only for an attribute that is valid and needs nothing more done. */
+TDX_INLINE bool tdx_accept_attribute(tdx_validator *v, const tdx_token *token, uint32_t index,
+                                     bool annotates) {
+    const tdx_attribute *attribute = &v->grammar.attributes[index];
+    tdx_text text = tdx_token_text(v->batch, token);
+    if (TDX_LIKELY(!(attribute->flags & (TDX_ATTRIBUTE_FIXED | TDX_ATTRIBUTE_RARE)))
+            ? !tdx_datatype_accepts(&v->checker, &v->datatypes[attribute->datatype], text)
+            : attribute->flags & TDX_ATTRIBUTE_RARE ||
+                  !tdx_text_equal(text, tdx_table_text(v, v->grammar.values[attribute->value].text)))
+        return false;
+    if (annotates)
+        tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
+    return true;
 }
 
 /* loop.c: takes tokens while the top frame is not careful, up to and including the first unusual one, and

@@ -59,7 +59,9 @@ static tdx_attribute attribute_record(grammar_build *build, const tdx_xsd_attrib
                             .datatype = simple->datatype};
     record.value = add_value(build, value, attribute->type);
     if (value.kind == TDX_XSD_FIXED)
-        record.flags |= TDX_ATTRIBUTE_FIXED | TDX_ATTRIBUTE_RARE;
+        record.flags |=
+            TDX_ATTRIBUTE_FIXED |
+            (simple->flags & (TDX_DATATYPE_HAS_QNAMES | TDX_DATATYPE_HAS_ENTITIES) ? TDX_ATTRIBUTE_RARE : 0);
     if (simple->flags & TDX_DATATYPE_HAS_IDS)
         record.flags |= TDX_ATTRIBUTE_RARE;
     return record;
