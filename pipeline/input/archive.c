@@ -139,7 +139,7 @@ static size_t call_zstd(tdx_archive *archive, ZSTD_inBuffer *in, size_t room) {
 }
 
 /* A call that fails forgets what it has written. So one call decodes a block and another hands it over, and
- * what precedes a fault does not depend on the chunks. */
+ * every block before a damaged one comes through, whatever the chunks. */
 static size_t step_zstd(tdx_archive *archive, tdx_text *input) {
     _Static_assert(OUTPUT_SIZE >= ZSTD_BLOCKSIZE_MAX, "one call hands over a whole block");
     if (!input->length)

@@ -58,7 +58,8 @@ static bool load(tdx_scan_context *context, tdx_dtd *dtd, const char *at, tdx_en
     if (file.status == TDX_LIMIT_REACHED)
         tdx_scan_fail_limit(context, at, TDX_LIMIT_TOKEN);
     if (file.failure) {
-        context->notify(context, at, file.status, NULL, file.failure);
+        if (file.status != TDX_OK || dtd->remote_count++ < MOST_WARNINGS)
+            context->notify(context, at, file.status, NULL, file.failure);
         if (file.status != TDX_OK)
             tdx_raise(context->heap, file.status);
         record->is_remote = true;

@@ -35,7 +35,7 @@ struct tdx_dtd {
     bool is_extensible;      /* it has an external subset or refers to a parameter entity */
     bool has_unread_part;    /* something external was not loaded */
     bool is_reading_outside; /* the reader is in the external subset or in a parameter entity */
-    uint64_t open_count;
+    uint64_t open_count, remote_count;
     uint64_t added, loaded; /* bytes of expansion, and of external files */
 };
 
