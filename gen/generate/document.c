@@ -17,7 +17,8 @@ enum {
     GAP_RECORDS = 16,     /* a list that has room for fewer is no gap */
     MOST_FAILURES = 2000, /* in one record, after which nothing is tried twice */
     MOST_IDLE = 64,       /* records in a row that fail or are empty */
-    DOCUMENT_ATTEMPTS = 48
+    USUAL_EAGERNESS = 60,
+    DOCUMENT_ATTEMPTS = 128
 };
 
 typedef enum growth {
@@ -58,6 +59,7 @@ typedef struct author {
     TDX_VECTOR(uint32_t) shuffled;
     unsigned eagerness; /* the percentage of optional things that are written */
     unsigned failures;
+    bool is_reckless; /* optional content, too, may refer to keys that are yet to come */
 } author;
 
 static uint64_t less(uint64_t a, uint64_t b) {
@@ -295,7 +297,7 @@ static bool write_element(author *a, const tdx_plan_node *node, budget allowed) 
     unsigned eagerness = a->eagerness;
     bool is_done = false;
     for (int attempt = 0; attempt < 3; attempt++) {
-        tdx_keys_open(a->keys, node->element, a->options);
+        tdx_keys_open(a->keys, node->element, a->is_reckless ? 0 : a->options);
         bool is_written = write_element_once(a, node, allowed);
         is_done = tdx_keys_close(a->keys) && is_written;
         if (is_done || !is_written || a->failures > MOST_FAILURES)
@@ -508,6 +510,26 @@ static bool write_node(author *a, const tdx_plan_node *node, budget allowed) {
     return is_done;
 }
 
+/* Goes back into the gap of a finished document, and says whether a record can be written there. */
+static bool enter_gap(author *a) {
+    a->depth = a->gap.depth;
+    a->options = a->gap.options;
+    a->eagerness = USUAL_EAGERNESS;
+    a->is_reckless = false;
+    if (!a->keys)
+        return true;
+    tdx_keys_restore(a->keys);
+    const tdx_plan_node *body = a->gap.list->children[0];
+    mark start = here(a);
+    bool bears = false;
+    for (int i = 0; i < MOST_IDLE / 4 && !bears; i++) {
+        a->failures = 0;
+        bears = write_optional(a, body, (budget){body->least + RECORD_SIZE, NATURAL});
+    }
+    take_back(a, start);
+    return bears;
+}
+
 /* Writes out the document that is held, with the gap filled. */
 static void fill_gap(author *a) {
     gap filled = a->gap;
@@ -515,16 +537,28 @@ static void fill_gap(author *a) {
     size_t tail = whole.length - filled.offset;
     a->held = (tdx_buffer){0};
     a->gap = (gap){0};
-    a->depth = filled.depth;
-    a->options = filled.options;
-    a->eagerness = 60;
     emit(a, whole.data, filled.offset);
-    if (a->keys)
-        tdx_keys_restore(a->keys);
     uint64_t end = less(a->order->size, tail);
     fill_list(a, filled.list, filled.count, end, end, FILLING);
     flush(a);
     emit(a, whole.data + filled.offset, tail);
+}
+
+/* Later attempts differ in how much they write, take more room than was asked for, and take more risks. A
+ * document whose gap bears no record is good enough once one comes in the last attempts. */
+static bool attempt_document(author *a, unsigned attempt) {
+    static const unsigned eagerness[] = {USUAL_EAGERNESS, 95, 30};
+    a->eagerness = eagerness[attempt % TDX_COUNT(eagerness)];
+    a->depth = a->options = a->failures = 0;
+    a->is_reckless = attempt >= 12 && attempt % 2;
+    uint64_t size = less(a->order->size, position(a)) + (attempt < 6 ? 0 : (uint64_t)attempt * 256);
+    if (!write_node(a, a->order->root, (budget){size, SPINE}))
+        return false;
+    add(a, TDX_TEXT("\n"));
+    if (!a->gap.list || enter_gap(a) || attempt >= DOCUMENT_ATTEMPTS / 2)
+        return true;
+    tdx_keys_close_all(a->keys);
+    return false;
 }
 
 static void spell_tags(author *a, tdx_plan *plan) {
@@ -553,19 +587,11 @@ uint64_t tdx_write_document(tdx_builder *builder, tdx_plan *plan, const tdx_docu
     add(&a, plan->indent ? TDX_TEXT("<?xml version=\"1.0\" encoding=\"UTF-8\"?>")
                          : TDX_TEXT("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"));
     mark start = here(&a);
-    for (unsigned attempt = 0;; attempt++) {
-        static const unsigned eagerness[] = {60, 95, 30};
-        a.eagerness = eagerness[attempt % TDX_COUNT(eagerness)];
-        a.failures = 0;
-        /* Keys may need more room than was asked for. */
-        uint64_t size = less(order->size, position(&a)) + (attempt < 6 ? 0 : (uint64_t)attempt * 256);
-        if (write_node(&a, order->root, (budget){size, SPINE}))
-            break;
+    for (unsigned attempt = 0; !attempt_document(&a, attempt); attempt++) {
         if (attempt == DOCUMENT_ATTEMPTS)
             give_up(&a);
         take_back(&a, start);
     }
-    add(&a, TDX_TEXT("\n"));
     if (a.gap.list)
         fill_gap(&a);
     flush(&a);

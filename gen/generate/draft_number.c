@@ -62,6 +62,10 @@ void tdx_draft_number(tdx_drafter *drafter, const tdx_simple_type *type) {
         tdx_draft_put(drafter, '.');
         tdx_draft_digits(drafter, magnitude % (uint64_t)scale, (size_t)places);
     }
+    if (type->primitive != TDX_XS_DECIMAL && drafter->daring && tdx_random_chance(drafter, 30)) {
+        tdx_draft_add(drafter, tdx_random_chance(drafter, 50) ? "E" : "E-");
+        tdx_draft_digits(drafter, tdx_random_below(drafter, 4 * drafter->daring), 1);
+    }
 }
 
 static void draft_field(tdx_drafter *drafter, const char *before, uint64_t least, uint64_t most,

@@ -1,8 +1,8 @@
-/* The generator's options, its choice of a root, and what it says when the schema stands in its way. */
+/* The generator's options, and what it says when the schema stands in its way. */
 #include "tdx/generate.h"
 
-#include "gen/compiler.h"
 #include "gen/generate/document.h"
+#include "gen/generate/root.h"
 
 #include <inttypes.h>
 
@@ -60,76 +60,6 @@ tdx_status tdx_generator_set_root(tdx_generator *generator, const char *name) {
     return TDX_OK;
 }
 
-static void mark_held(const tdx_xsd_particle *particle, bool *is_held, tdx_heap *heap, tdx_map *seen) {
-    bool is_new;
-    tdx_map_insert(heap, seen, TDX_KEY(particle), &is_new);
-    if (is_new && particle->term == TDX_XSD_ELEMENT)
-        is_held[particle->element->index] = true;
-    for (uint32_t i = 0; is_new && particle->term >= TDX_XSD_SEQUENCE && i < particle->child_count; i++)
-        mark_held(particle->children[i], is_held, heap, seen);
-}
-
-/* Best is an element with children that nothing else holds, in the schema that was named first. */
-static const tdx_xsd_element *pick_root(tdx_compilation *compilation, const tdx_xsd_schema *schema) {
-    bool *is_held = TDX_NEW(compilation->heap, bool, schema->elements.count);
-    tdx_map seen = {0};
-    for (size_t i = 0; i < schema->types.count; i++)
-        if (schema->types.items[i]->particle)
-            mark_held(schema->types.items[i]->particle, is_held, compilation->heap, &seen);
-    const tdx_xsd_element *best = NULL;
-    unsigned best_rank = 0;
-    for (size_t i = 0; i < schema->elements.count; i++) {
-        const tdx_xsd_element *element = schema->elements.items[i];
-        bool is_first =
-            compilation->schemas.count && !strcmp(element->place.file, compilation->schemas.items[0]->name);
-        bool has_children = element->type->particle && element->type != schema->any_type;
-        unsigned rank = 1 + 8U * has_children + 4U * is_first + 2U * !is_held[i] + !element->head;
-        if (element->global && !element->abstract && rank > best_rank) {
-            best = element;
-            best_rank = rank;
-        }
-    }
-    return best;
-}
-
-static _Noreturn void refuse_root(tdx_compilation *compilation, const tdx_xsd_schema *schema,
-                                  const char *wanted) {
-    tdx_buffer names = {0};
-    for (size_t i = 0; i < schema->elements.count && names.length < 300; i++)
-        if (schema->elements.items[i]->global && !schema->elements.items[i]->abstract)
-            tdx_buffer_printf(compilation->heap, &names, "%s%.*s%s", names.length ? ", " : "",
-                              TDX_BRIEF(schema->elements.items[i]->name.local));
-    tdx_status status = wanted ? TDX_BAD_ARGUMENT : TDX_BAD_SCHEMA;
-    tdx_diagnostic diagnostic = {.status = status};
-    if (wanted && names.length)
-        tdx_reportf(compilation->reporter, diagnostic,
-                    "the schema has no global element '%.*s%s'; it has %.*s%s",
-                    TDX_BRIEF(tdx_text_of(wanted)), TDX_SHOW(tdx_buffer_text(&names)),
-                    names.length < 300 ? "" : ", ...");
-    else
-        tdx_reportf(compilation->reporter, diagnostic, "the schema has no global element that can be a root");
-    tdx_raise(compilation->heap, status);
-}
-
-/* A bare local name may be in any namespace: that of the first element that has it. */
-static const tdx_xsd_element *find_root(const tdx_compilation *compilation, const tdx_xsd_schema *schema,
-                                        const char *wanted) {
-    const char *brace = wanted[0] == '{' ? strrchr(wanted, '}') : NULL;
-    tdx_text name = tdx_text_of(brace ? brace + 1 : wanted), prefix = tdx_qname_prefix(name), uri = {0};
-    if (brace)
-        uri = tdx_text_between(wanted + 1, brace);
-    for (size_t i = 0; !brace && i < compilation->prefixes.count; i++)
-        if (tdx_text_equal(compilation->prefixes.items[i].name, prefix))
-            uri = compilation->prefixes.items[i].value;
-    for (size_t i = 0; (uri.data || !prefix.length) && i < schema->elements.count; i++) {
-        const tdx_xsd_element *element = schema->elements.items[i];
-        if (element->global && tdx_text_equal(element->name.local, tdx_qname_local(name)) &&
-            (!uri.data || tdx_text_equal(element->name.uri, uri)))
-            return element;
-    }
-    return NULL;
-}
-
 /* Follows impossible nodes down to the cause. */
 static _Noreturn void refuse_impossible(tdx_builder *builder, const tdx_plan *plan, const tdx_plan_node *node,
                                         const tdx_xsd_element *root) {
@@ -165,10 +95,7 @@ static _Noreturn void refuse_impossible(tdx_builder *builder, const tdx_plan *pl
 static void generate(tdx_compilation *compilation, const tdx_xsd_schema *schema, void *context) {
     const request *asked = context;
     const tdx_generator *generator = asked->generator;
-    const tdx_xsd_element *root =
-        generator->root ? find_root(compilation, schema, generator->root) : pick_root(compilation, schema);
-    if (!root)
-        refuse_root(compilation, schema, generator->root);
+    const tdx_xsd_element *root = tdx_choose_root(compilation, schema, generator->root);
     tdx_values values;
     tdx_values_init(&values, compilation->builder, schema->simple_types,
                     tdx_hash(TDX_TEXT(""), generator->seed));

@@ -60,6 +60,7 @@ struct tdx_keys {
     size_t field_count;
     TDX_VECTOR(size_t) fills;
     TDX_VECTOR(match) matches;
+    tdx_map key_recipes; /* by the tdx_xsd_xpath of a field: of the type that it was last seen to have */
     tdx_tuples ids;
     tdx_tuple_log changes;
     tdx_buffer spelling, value;
@@ -336,8 +337,25 @@ static const char *suggest(tdx_keys *keys, unsigned attempt) {
     return NULL;
 }
 
+/* A reference that comes before its key is drafted for the key's type, once an attempt has shown that. */
+static const tdx_value_recipe *recipe_for_key(tdx_keys *keys, const tdx_value_recipe *own) {
+    for (size_t i = 0; i < keys->matches.count; i++) {
+        const scope *within = keys->matches.items[i].target->scope;
+        const tdx_xsd_identity *key = within->identity->refer ? within->identity->refer : within->identity;
+        const void *path = &key->fields[keys->matches.items[i].field];
+        const tdx_map_entry *known =
+            key != within->identity ? tdx_map_find(&keys->key_recipes, TDX_KEY(path)) : NULL;
+        if (known)
+            return known->pointer;
+        if (key == within->identity && within->tuples->has_debt)
+            tdx_map_insert(keys->heap, &keys->key_recipes, TDX_KEY(path), NULL)->pointer = (void *)own;
+    }
+    return own;
+}
+
 static tdx_text propose(tdx_keys *keys, const tdx_value_recipe *recipe, unsigned attempt) {
     tdx_values *values = keys->values;
+    const tdx_value_recipe *preferred = recipe_for_key(keys, recipe);
     const char *suggested = suggest(keys, attempt);
     if (!suggested && !attempt && tdx_simple_type_is_id(recipe->type) && keys->ids.has_debt)
         suggested = keys->ids.debt_spelling.data;
@@ -351,7 +369,10 @@ static tdx_text propose(tdx_keys *keys, const tdx_value_recipe *recipe, unsigned
                                 ? tdx_tuples_pick(&keys->ids, tdx_random(&values->drafter))
                                 : NULL;
     values->reference = tdx_text_of(reference ? reference : "");
-    return tdx_make_value(values, recipe, attempt / 2, ++keys->serial);
+    tdx_text value = tdx_make_value(values, preferred, attempt / 2, ++keys->serial);
+    return preferred == recipe || tdx_value_is_valid(values, recipe->type, value)
+               ? value
+               : tdx_make_value(values, recipe, attempt / 2, keys->serial);
 }
 
 bool tdx_keys_fill(tdx_keys *keys, const tdx_xsd_name *name, const tdx_plan_slot *slot, tdx_text *value) {
@@ -413,6 +434,11 @@ void tdx_keys_restore(tdx_keys *keys) {
             TDX_LAST(open->targets).first_field + TDX_LAST(open->targets).scope->identity->field_count;
     for (size_t i = 0; i < keys->field_count; i++)
         keys->fields.items[i].is_filled = true;
+}
+
+void tdx_keys_close_all(tdx_keys *keys) {
+    while (keys->open.levels.count)
+        tdx_keys_close(keys);
 }
 
 const tdx_xsd_identity *tdx_keys_obstacle(const tdx_keys *keys) {

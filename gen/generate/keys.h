@@ -39,6 +39,7 @@ void tdx_keys_commit(tdx_keys *keys);
 /* Remembers the open elements, and after the root has closed opens them again for more children. */
 void tdx_keys_save(tdx_keys *keys);
 void tdx_keys_restore(tdx_keys *keys);
+void tdx_keys_close_all(tdx_keys *keys);
 
 /* The constraint that last made an answer false; NULL for that of IDs. */
 const tdx_xsd_identity *tdx_keys_obstacle(const tdx_keys *keys);

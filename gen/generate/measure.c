@@ -3,9 +3,12 @@
 
 enum {
     GROWTH_ROUNDS = 48, /* recursion has no greatest size: this stands for a reasonable depth */
-    LONG_LIST = 1000,
-    LEAF_PENALTY = 3 /* a list of bare values is a poorer place to grow than one of records further down */
+    LONG_LIST = 1000
 };
+
+/* Added to a list's distance: one of flat items is a poorer place to grow than one of records further down.
+ */
+enum { RECORDS = 0, ATTRIBUTES = 3, VALUES = 4 };
 
 static uint64_t least_of(const tdx_plan_node *node) {
     if (node->kind == TDX_PLAN_REPEAT)
@@ -25,13 +28,15 @@ static bool update_least(tdx_plan_node *node) {
 }
 
 /* Looks through a group or two: it is only a preference. */
-static bool holds_records(const tdx_plan_node *node, int depth) {
+static uint32_t flatness(const tdx_plan_node *node, int depth) {
     if (node->element)
-        return node->child_count || node->element->attribute_count > 1;
-    for (size_t i = 0; depth && i < TDX_MIN(node->child_count, 8); i++)
-        if (holds_records(node->children[i], depth - 1))
-            return true;
-    return false;
+        return node->child_count ? RECORDS : node->element->attribute_count > 1 ? ATTRIBUTES : VALUES;
+    uint32_t least = VALUES;
+    for (size_t i = 0; depth && i < TDX_MIN(node->child_count, 8); i++) {
+        uint32_t child = flatness(node->children[i], depth - 1);
+        least = TDX_MIN(least, child);
+    }
+    return least;
 }
 
 static bool update_growth(tdx_plan_node *node) {
@@ -49,8 +54,8 @@ static bool update_growth(tdx_plan_node *node) {
     }
     if (node->kind == TDX_PLAN_REPEAT) {
         node->most = tdx_plan_times(node->most, node->max);
-        if (node->most && node->max >= LONG_LIST)
-            node->distance = holds_records(node->children[0], 3) ? 0 : TDX_MIN(node->distance, LEAF_PENALTY);
+        uint32_t own = node->most && node->max >= LONG_LIST ? flatness(node->children[0], 3) : TDX_PLAN_FAR;
+        node->distance = TDX_MIN(node->distance, own);
     }
     return node->most != before.most || node->distance != before.distance ||
            node->stretches != before.stretches;

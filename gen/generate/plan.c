@@ -144,9 +144,11 @@ static tdx_plan_node *plan_particle(tdx_plan *plan, const tdx_xsd_particle *part
     return remember(plan, particle, node);
 }
 
+/* A default serves as the only value of a type for which no other was found. */
 static tdx_plan_slot plan_slot(tdx_plan *plan, const tdx_simple_type *type, const tdx_xsd_value *value) {
     tdx_plan_slot slot = {.recipe = type ? tdx_value_recipe_of(plan->values, type) : NULL,
                           .is_fixed = value && value->kind == TDX_XSD_FIXED};
+    slot.is_fixed |= type && !slot.recipe->sample.data && value && value->kind == TDX_XSD_DEFAULT;
     if (slot.is_fixed)
         slot.fixed = tdx_spell_fixed(plan->values, type, value);
     plan->has_constraints |= type && type->flags & TDX_DATATYPE_HAS_IDS;

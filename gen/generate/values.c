@@ -5,7 +5,7 @@
 
 /* Ways to draft a value. The pattern numbered n is the method PATTERN + n. */
 enum { PLAIN, NEAR_BOUND, PATTERN, MOST_METHODS = 16 };
-enum { TRIALS = 16, MOST_DARING = 12, TRIAL_BYTES = 1 << 18 };
+enum { TRIALS = 16, MOST_DARING = 12, TRIAL_BYTES = 1 << 18, MOST_MATCHED_ITEMS = 64 };
 
 static bool find_prefix(const void *scope, tdx_text prefix, tdx_text *uri) {
     const tdx_map *namespaces = scope;
@@ -101,12 +101,16 @@ static void draft_somehow(tdx_values *values, const tdx_value_recipe *recipe) {
     draft(values, recipe, (unsigned)__builtin_ctz(methods));
 }
 
+static tdx_text text_since(const tdx_drafter *drafter, size_t start) {
+    return (tdx_text){tdx_buffer_text(&drafter->text).data + start, drafter->text.length - start};
+}
+
 /* An item is checked by itself, since a long list would seldom be valid by luck. */
 static void draft_item(tdx_values *values, const tdx_value_recipe *item) {
     tdx_drafter *drafter = &values->drafter;
     size_t start = drafter->text.length;
     draft_somehow(values, item);
-    tdx_text rest = {tdx_buffer_text(&drafter->text).data + start, drafter->text.length - start}, first;
+    tdx_text rest = text_since(drafter, start), first;
     bool is_valid = tdx_list_next(&rest, &first) && tdx_value_is_valid(values, item->type, first);
     drafter->text.length = is_valid ? (size_t)(first.data + first.length - drafter->text.data) : start;
     if (!is_valid)
@@ -126,6 +130,31 @@ static void draft_list(tdx_values *values, const tdx_value_recipe *recipe) {
     }
 }
 
+/* A list's pattern seldom gives all items valid at once. So each item in turn is taken from the first of
+ * some matches that has it valid. */
+static void draft_matching_list(tdx_values *values, const tdx_value_recipe *recipe,
+                                const tdx_regex *pattern) {
+    tdx_drafter *drafter = &values->drafter;
+    for (size_t done = 0, misses = 0; misses < TRIALS && done < MOST_MATCHED_ITEMS; misses++) {
+        size_t start = drafter->text.length;
+        tdx_draft_match(drafter, pattern, (tdx_count_range){0, UINT64_MAX});
+        tdx_text rest = text_since(drafter, start), item;
+        size_t end = start, index = 0;
+        for (; tdx_list_next(&rest, &item) && index <= done; index++) {
+            if (index < done || !tdx_value_is_valid(values, recipe->type->item, item))
+                continue;
+            memmove(drafter->text.data + end + !!done, item.data, item.length);
+            if (done++)
+                drafter->text.data[end++] = ' ';
+            end += item.length;
+            misses = 0;
+        }
+        drafter->text.length = end;
+        if (!item.length && index <= done)
+            return;
+    }
+}
+
 static void draft(tdx_values *values, const tdx_value_recipe *recipe, unsigned method) {
     tdx_drafter *drafter = &values->drafter;
     const tdx_simple_type *type = recipe->type;
@@ -134,6 +163,8 @@ static void draft(tdx_values *values, const tdx_value_recipe *recipe, unsigned m
     } else if (recipe->enumeration) {
         tdx_buffer_add(drafter->heap, &drafter->text,
                        recipe->enumeration[tdx_random_below(drafter, type->facets.enumeration_count)]);
+    } else if (method >= PATTERN && type->variety == TDX_VARIETY_LIST && drafter->daring % 2) {
+        draft_matching_list(values, recipe, recipe->patterns[method - PATTERN]);
     } else if (method >= PATTERN) {
         bool counts_characters = type->variety == TDX_VARIETY_ATOMIC &&
                                  (type->primitive == TDX_XS_STRING || type->primitive == TDX_XS_ANY_URI);

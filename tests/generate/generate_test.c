@@ -1,0 +1,358 @@
+/* Generated documents, as libxml2 and the project's own validator judge them. */
+#include "base/buffer.h"
+#include "tdx/generate.h"
+#include "tdx/parser.h"
+#include "tests/support/test.h"
+
+#include <libxml/parser.h>
+#include <libxml/xmlschemas.h>
+#include <stdio.h>
+
+#define SCHEMA(body)                                                                                         \
+    "<schema xmlns='http://www.w3.org/2001/XMLSchema' xmlns:t='urn:t' targetNamespace='urn:t' "              \
+    "elementFormDefault='qualified'>" body "</schema>"
+#define ELEMENT(name, occurs, content, rest)                                                                 \
+    "<element name='" name "' " occurs "><complexType>" content "</complexType>" rest "</element>"
+#define LIST(content, rest) ELEMENT("r", "", "<sequence maxOccurs='unbounded'>" content "</sequence>", rest)
+#define VALUES(type) LIST("<element name='v'><simpleType>" type "</simpleType></element>", "")
+#define FACETS(base, facets) VALUES("<restriction base='" base "'>" facets "</restriction>")
+#define FACET(name, value) "<" name " value='" value "'/>"
+#define MANY "minOccurs='0' maxOccurs='unbounded'"
+#define ATTRIBUTE(name, type) "<attribute name='" name "' type='" type "' use='required'/>"
+#define KEY(selector, fields) "<key name='k'><selector xpath='" selector "'/>" fields "</key>"
+#define KEYREF(selector, fields)                                                                             \
+    "<keyref name='f' refer='t:k'><selector xpath='" selector "'/>" fields "</keyref>"
+#define FIELD(path) "<field xpath='" path "'/>"
+
+typedef struct session {
+    tdx_heap heap;
+    tdx_compiler *compiler;
+    tdx_generator *generator;
+    tdx_buffer document, messages;
+    size_t largest_piece;
+} session;
+
+static tdx_flow keep_piece(void *context, const char *bytes, size_t length) {
+    session *s = context;
+    tdx_buffer_append(&s->heap, &s->document, bytes, length);
+    s->largest_piece = TDX_MAX(s->largest_piece, length);
+    return TDX_CONTINUE;
+}
+
+static tdx_flow keep_message(void *context, const tdx_diagnostic *diagnostic) {
+    session *s = context;
+    tdx_buffer_printf(&s->heap, &s->messages, "%s\n", diagnostic->message);
+    return TDX_CONTINUE;
+}
+
+/* The schema is a text or a path. */
+static void open_session(session *s, const char *schema) {
+    *s = (session){.compiler = tdx_compiler_new(NULL), .generator = tdx_generator_new(NULL)};
+    tdx_heap_init(&s->heap, NULL);
+    tdx_compiler_on_diagnostic(s->compiler, keep_message, s);
+    if (schema[0] == '<')
+        tdx_compiler_add_schema(s->compiler, "schema", schema, strlen(schema));
+    else
+        tdx_compiler_add_schema_file(s->compiler, schema);
+}
+
+static void close_session(session *s) {
+    tdx_generator_free(s->generator);
+    tdx_compiler_free(s->compiler);
+    tdx_heap_clear(&s->heap);
+}
+
+static tdx_status generate(session *s, uint64_t size, uint64_t seed) {
+    s->document.length = s->messages.length = 0;
+    tdx_generator_set(s->generator, TDX_GENERATE_SIZE, size);
+    tdx_generator_set(s->generator, TDX_GENERATE_SEED, seed);
+    tdx_status status = tdx_generate(s->generator, s->compiler, keep_piece, s);
+    tdx_buffer_string(&s->heap, &s->document);
+    tdx_buffer_string(&s->heap, &s->messages);
+    return status;
+}
+
+static void expect_valid(session *s, const char *schema) {
+    xmlSchemaParserCtxt *reader = schema[0] == '<' ? xmlSchemaNewMemParserCtxt(schema, (int)strlen(schema))
+                                                   : xmlSchemaNewParserCtxt(schema);
+    xmlSchema *compiled = xmlSchemaParse(reader);
+    xmlSchemaValidCtxt *validator = xmlSchemaNewValidCtxt(compiled);
+    xmlDoc *tree = xmlReadMemory(s->document.data, (int)s->document.length, "document", NULL, 0);
+    bool is_valid = compiled && tree && xmlSchemaValidateDoc(validator, tree) == 0;
+    xmlFreeDoc(tree);
+    xmlSchemaFreeValidCtxt(validator);
+    xmlSchemaFree(compiled);
+    xmlSchemaFreeParserCtxt(reader);
+
+    tdx_tables *tables;
+    assert_int_equal(tdx_compile(s->compiler, &tables), TDX_OK);
+    tdx_parser *parser = tdx_parser_new(NULL);
+    tdx_parser_set_tables(parser, tables);
+    tdx_parser_on_diagnostic(parser, keep_message, s);
+    if (tdx_parse(parser, s->document.data, s->document.length) != TDX_OK || !is_valid)
+        fail_msg("invalid for %s: %s", schema, tdx_buffer_string(&s->heap, &s->messages));
+    tdx_parser_free(parser);
+    tdx_tables_release(tables);
+}
+
+/* Valid for several seeds and layouts, near the size, and with a text that shows the feature in use. */
+static void expect_documents(const char *schema, uint64_t size, const char *sign) {
+    session s;
+    open_session(&s, schema);
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        tdx_generator_set(s.generator, TDX_GENERATE_INDENT, seed % 3);
+        if (generate(&s, size, seed) != TDX_OK || s.messages.length || !strstr(s.document.data, sign))
+            fail_msg("%s, seed %d: %s%.600s", schema, (int)seed, s.messages.data, s.document.data);
+        assert_in_range(s.document.length, size - size / 8, size + size / 8);
+        assert_in_range(s.largest_piece, 1, 1 << 17);
+        expect_valid(&s, schema);
+    }
+    close_session(&s);
+}
+
+TEST(the_data_sets_are_valid_and_streamed) {
+    static const char *const sets[][2] = {{"structure", "<Phone>"},  {"purchase-order", "<shipDate>"},
+                                          {"amazon-all", "<Asin>"},  {"amazon-seq", "<Asin>"},
+                                          {"choice-list", "<sub2>"}, {"protein", "iron"}};
+    for (size_t i = 0; i < TDX_COUNT(sets); i++) {
+        char path[4096];
+        snprintf(path, sizeof path, "%s/datasets/%s.xsd", TDX_SOURCE_DIR, sets[i][0]);
+        expect_documents(path, 300000, sets[i][1]);
+    }
+}
+
+TEST(every_built_in_type_has_values) {
+    static const char *const types[] = {"anySimpleType",
+                                        "anyType",
+                                        "boolean",
+                                        "decimal",
+                                        "float",
+                                        "double",
+                                        "duration",
+                                        "dateTime",
+                                        "time",
+                                        "date",
+                                        "gYearMonth",
+                                        "gYear",
+                                        "gMonthDay",
+                                        "gDay",
+                                        "gMonth",
+                                        "hexBinary",
+                                        "base64Binary",
+                                        "anyURI",
+                                        "QName",
+                                        "normalizedString",
+                                        "token",
+                                        "language",
+                                        "NMTOKEN",
+                                        "NMTOKENS",
+                                        "Name",
+                                        "NCName",
+                                        "ID",
+                                        "integer",
+                                        "nonPositiveInteger",
+                                        "negativeInteger",
+                                        "long",
+                                        "int",
+                                        "short",
+                                        "byte",
+                                        "nonNegativeInteger",
+                                        "unsignedLong",
+                                        "unsignedInt",
+                                        "unsignedShort",
+                                        "unsignedByte",
+                                        "positiveInteger"};
+    for (size_t i = 0; i < TDX_COUNT(types); i++) {
+        char schema[512];
+        snprintf(schema, sizeof schema, SCHEMA(LIST("<element name='v' type='%s'/>", "")), types[i]);
+        expect_documents(schema, 4000, "</v>");
+    }
+}
+
+TEST(facets_lists_and_unions_are_kept) {
+    static const char *const cases[][2] = {
+        {SCHEMA(FACETS("string", FACET("pattern", "[&lt;&amp;]\\]\\]>\\r\\p{IsGreek}"))), "]]&gt;&#13;"},
+        {SCHEMA(FACETS("string", FACET("pattern", "([a-c]+-)*x") FACET("length", "21"))), "-x<"},
+        {SCHEMA(FACETS("token", FACET("minLength", "40") FACET("maxLength", "41"))), "</v>"},
+        {SCHEMA(FACETS("decimal", FACET("minExclusive", "0.0001") FACET("maxExclusive", "0.0002"))),
+         ">0.0001"},
+        {SCHEMA(FACETS("decimal",
+                       FACET("totalDigits", "3") FACET("fractionDigits", "1") FACET("maxInclusive", "-50"))),
+         ">-"},
+        {SCHEMA(FACETS("integer", FACET("minExclusive", "12345678901234567890"))), "</v>"},
+        {SCHEMA(FACETS("double", FACET("minInclusive", "1.5E200"))), "E"},
+        {SCHEMA(FACETS("date", FACET("minExclusive", "1815-06-16") FACET("maxExclusive", "1815-06-18"))),
+         "1815-06-1"},
+        {SCHEMA(FACETS("dateTime", FACET("pattern", ".*\\.\\d+Z"))), "Z<"},
+        {SCHEMA(FACETS("duration", FACET("minInclusive", "PT1H") FACET("maxInclusive", "PT2H"))), "PT"},
+        {SCHEMA(FACETS("base64Binary", FACET("length", "4"))), "==<"},
+        {SCHEMA(FACETS("QName", FACET("enumeration", "t:a") FACET("enumeration", "string"))), ":string<"},
+        {SCHEMA(VALUES("<restriction><simpleType><list itemType='byte'/></simpleType>" FACET(
+             "length", "5") "</restriction>")),
+         "</v>"},
+        {SCHEMA(VALUES("<restriction><simpleType><list itemType='gDay'/></simpleType>" FACET(
+             "pattern", "(---\\d5 ){11}---\\d1") "</restriction>")),
+         "1<"},
+        {SCHEMA(VALUES("<union memberTypes='boolean ENTITY gMonthDay'/>")), ">--"},
+        {SCHEMA(LIST(ELEMENT("v", "", "<attribute name='q' type='QName' fixed='t:a'/>",
+                             "") "<element name='w' fixed='a&amp;'/>",
+                     "")),
+         "a&amp;"},
+    };
+    for (size_t i = 0; i < TDX_COUNT(cases); i++)
+        expect_documents(cases[i][0], 4000, cases[i][1]);
+}
+
+TEST(structures_are_kept_and_grown) {
+    static const char *const cases[][2] = {
+        {SCHEMA("<element name='r' type='t:n'/><complexType name='n'><sequence minOccurs='0'><element "
+                "name='a' type='t:n'/><element name='b' type='t:n'/></sequence></complexType>"),
+         "<b/>"},
+        {SCHEMA("<element name='r' type='string'/>"), "</r>"},
+        {SCHEMA(ELEMENT("r", "",
+                        "<sequence>" ELEMENT("a", "maxOccurs='3'",
+                                             "<sequence><element name='b' type='int' " MANY "/></sequence>",
+                                             "") "</sequence>",
+                        "")),
+         "</b>"},
+        {SCHEMA(ELEMENT("r", "",
+                        "<sequence maxOccurs='30'><element name='a' type='int' minOccurs='2' "
+                        "maxOccurs='200'/><element name='b' type='date'/></sequence>",
+                        "")),
+         "</b>"},
+        {SCHEMA(LIST("<element ref='t:h'/>", "") "<element name='h' type='int' abstract='true'/><element "
+                                                 "name='m' type='byte' substitutionGroup='t:h'/>"),
+         "<m>"},
+        {SCHEMA(LIST("<element name='a' type='t:b'/>",
+                     "") "<complexType name='b' abstract='true'/><complexType "
+                         "name='d'><complexContent><extension base='t:b'/></complexContent></complexType>"),
+         "xsi:type="},
+        {SCHEMA(LIST("<element name='a' type='int' nillable='true' form='unqualified'/>", "")), "xsi:nil="},
+        {SCHEMA(LIST("<any namespace='##other' processContents='lax'/><any namespace='##targetNamespace'/>",
+                     "") "<element name='g' type='date'/>"),
+         "<g>"},
+        {SCHEMA(LIST("<choice><element name='a' type='ENTITY'/><element ref='t:loop'/><element name='b' "
+                     "type='int'/></choice>",
+                     "") ELEMENT("loop", "", "<sequence><element ref='t:loop'/></sequence>", "")),
+         "<b>"},
+    };
+    for (size_t i = 0; i < TDX_COUNT(cases); i++)
+        expect_documents(cases[i][0], 30000, cases[i][1]);
+}
+
+#define DEFINITION(occurs) ELEMENT("d", occurs, ATTRIBUTE("n", "int") "<attribute name='m' type='date'/>", "")
+#define USES                                                                                                 \
+    ELEMENT("u", "maxOccurs='unbounded'",                                                                    \
+            "<sequence><element name='m' type='date'/></sequence>" ATTRIBUTE("n", "decimal"), "")
+#define BOTH_KEYS KEY("t:d", FIELD("@n") FIELD("@m")) KEYREF("t:u", FIELD("@n") FIELD("t:m"))
+
+TEST(ids_and_keys_are_kept) {
+    static const char *const cases[][2] = {
+        {SCHEMA(LIST(ELEMENT("a", "", "<attribute name='id' type='ID'/>" ATTRIBUTE("to", "IDREFS"), ""), "")),
+         "to="},
+        {SCHEMA(ELEMENT("r", "",
+                        "<sequence>" ELEMENT("a", "", ATTRIBUTE("to", "IDREF"), "")
+                            ELEMENT("b", MANY, "<attribute name='id' type='ID'/>", "") "</sequence>",
+                        "")),
+         "to="},
+        {SCHEMA(ELEMENT("r", "", "<sequence>" DEFINITION(MANY) USES "</sequence>", BOTH_KEYS)), "</u>"},
+        {SCHEMA(ELEMENT("r", "", "<sequence>" USES DEFINITION("minOccurs='0'") "</sequence>", BOTH_KEYS)),
+         "</u>"},
+        {SCHEMA(LIST(ELEMENT("a", "", "<sequence><element name='v' type='boolean' maxOccurs='9'/></sequence>",
+                             KEY("t:v", FIELD("."))),
+                     "")),
+         "true"},
+        {SCHEMA(LIST(ELEMENT("a", "", "<sequence><element name='v' type='short' " MANY "/></sequence>", ""),
+                     KEY(".//t:a", FIELD("t:v")))),
+         "<v>"},
+        {SCHEMA(ELEMENT("r", "",
+                        "<sequence>" ELEMENT("s", "", "<sequence>" DEFINITION(MANY) "</sequence>",
+                                             KEY("t:d", FIELD("@n"))) USES "</sequence>",
+                        KEYREF("t:u", FIELD("@n")))),
+         "</u>"},
+    };
+    for (size_t i = 0; i < TDX_COUNT(cases); i++)
+        expect_documents(cases[i][0], 30000, cases[i][1]);
+}
+
+TEST(what_cannot_be_done_is_said) {
+    static const struct {
+        const char *schema, *root, *message;
+        tdx_status status;
+    } cases[] = {
+        {SCHEMA("<element name='r' type='int'/>"), "{urn:t}r", "no way to make <r> larger", TDX_OK},
+        {SCHEMA(LIST("<element name='v' type='int' minOccurs='999' maxOccurs='999'/>", "")), "r",
+         "no way to make <r> smaller", TDX_OK},
+        {SCHEMA("<element name='r' type='int'/>"), "{}r", "no global element '{}r'; it has r",
+         TDX_BAD_ARGUMENT},
+        {SCHEMA(""), NULL, "no global element", TDX_BAD_SCHEMA},
+        {SCHEMA(FACETS("int", FACET("pattern", "x"))), NULL, "<v>: found no value", TDX_BAD_SCHEMA},
+        {SCHEMA(ELEMENT("r", "", ATTRIBUTE("e", "ENTITY"), "")), NULL, "its attribute 'e'", TDX_BAD_SCHEMA},
+        {SCHEMA(LIST("<element ref='t:r'/>", "")), NULL, "contain itself", TDX_BAD_SCHEMA},
+        {SCHEMA("<element name='r' abstract='true'/>"), "r", "nothing concrete", TDX_BAD_SCHEMA},
+        {SCHEMA(ELEMENT("r", "", ATTRIBUTE("to", "IDREF"), "")), NULL, "every IDREF", TDX_BAD_SCHEMA},
+        {SCHEMA(
+             LIST("<element name='v' type='boolean' minOccurs='3' maxOccurs='3'/>", KEY("t:v", FIELD(".")))),
+         NULL, "constraint 'k'", TDX_BAD_SCHEMA},
+    };
+    for (size_t i = 0; i < TDX_COUNT(cases); i++) {
+        session s;
+        open_session(&s, cases[i].schema);
+        tdx_generator_set_root(s.generator, cases[i].root);
+        if (generate(&s, 4000, 1) != cases[i].status || !strstr(s.messages.data, cases[i].message))
+            fail_msg("%s: %s", cases[i].schema, s.messages.data);
+        assert_int_equal(s.document.length > 0, cases[i].status == TDX_OK);
+        close_session(&s);
+    }
+}
+
+TEST(the_seed_alone_decides_the_document_and_the_order_of_members) {
+    session s;
+    open_session(&s, SCHEMA(LIST(ELEMENT("m", "",
+                                         "<all>" ELEMENT("a", "", "", "")
+                                             ELEMENT("b", "", "", "") "</all>" ATTRIBUTE("x", "int")
+                                                 ATTRIBUTE("y", "int"),
+                                         ""),
+                                 "")));
+    tdx_generator_set(s.generator, TDX_GENERATE_INDENT, 0);
+    generate(&s, 2000, 7);
+    tdx_buffer first = s.document;
+    s.document = (tdx_buffer){0};
+    generate(&s, 2000, 7);
+    assert_string_equal(s.document.data, first.data);
+    generate(&s, 2000, 8);
+    assert_string_not_equal(s.document.data, first.data);
+    static const char *const orders[] = {"<a/><b/>", "<b/><a/>", "<m x=", "<m y="};
+    for (size_t i = 0; i < TDX_COUNT(orders); i++)
+        assert_non_null(strstr(first.data, orders[i]));
+    close_session(&s);
+}
+
+static tdx_flow stop(void *calls, const char *bytes, size_t length) {
+    *(size_t *)calls += bytes && length;
+    return TDX_STOP;
+}
+
+TEST(the_writer_can_stop_it) {
+    session s;
+    open_session(&s, TDX_SOURCE_DIR "/datasets/protein.xsd");
+    size_t calls = 0;
+    tdx_generator_set(s.generator, TDX_GENERATE_SIZE, UINT64_MAX);
+    assert_int_equal(tdx_generate(s.generator, s.compiler, stop, &calls), TDX_STOPPED);
+    assert_int_equal(calls, 1);
+    close_session(&s);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_data_sets_are_valid_and_streamed),
+        cmocka_unit_test(every_built_in_type_has_values),
+        cmocka_unit_test(facets_lists_and_unions_are_kept),
+        cmocka_unit_test(structures_are_kept_and_grown),
+        cmocka_unit_test(ids_and_keys_are_kept),
+        cmocka_unit_test(what_cannot_be_done_is_said),
+        cmocka_unit_test(the_seed_alone_decides_the_document_and_the_order_of_members),
+        cmocka_unit_test(the_writer_can_stop_it),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
