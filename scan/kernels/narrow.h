@@ -14,7 +14,7 @@ TDX_INLINE uint32_t span_differs(const char *a, const char *b) {
 TDX_INLINE uint32_t span_visible(const char *bytes) {
     uint64_t bits = 0;
     for (int i = 0; i < 32; i += VECTOR_SIZE)
-        bits |= flags_bits(vector_add_saturating(vector_load(bytes + i), vector_splat(0x80 - '!'))) << i;
+        bits |= vector_signs(vector_add_saturating(vector_load(bytes + i), vector_splat(0x80 - '!'))) << i;
     return (uint32_t)bits;
 }
 

@@ -20,9 +20,9 @@ TDX_INLINE flags is_below(vector v, int byte) {
     return vector_below(v, vector_splat(byte));
 }
 
-/* The bits of a word that lie inside the block. */
-TDX_INLINE uint64_t live_bits(uint32_t word, uint32_t size) {
-    return word < size / 64 ? UINT64_MAX : word == size / 64 ? (UINT64_C(1) << size % 64) - 1 : 0;
+/* The bits of the last word that lie inside the block. */
+TDX_INLINE uint64_t live_bits(uint32_t size) {
+    return (UINT64_C(1) << size % 64) - 1;
 }
 
 typedef struct {
@@ -100,54 +100,71 @@ TDX_INLINE uint64_t check_utf8(const char *bytes, uint64_t high, uint64_t live, 
     return (faults & live) | (expected ^ (continuations & live));
 }
 
+/* What the odd words of a block come to. */
 typedef struct {
-    uint64_t specials, lone_returns, controls, high;
-} odd_classes;
+    uint64_t faults, specials, high, lone_returns;
+    uint64_t owed; /* as check_utf8 has it */
+} odd_findings;
 
-TDX_INLINE odd_classes classify_odd(const char *bytes, uint64_t line_feeds_after) {
-    static const uint8_t spaces[16] = {1, 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '\r', 0, 0};
-    odd_classes word = {0};
-    uint64_t returns = 0;
+TDX_INLINE uint64_t high_bits(const char *bytes) {
+    uint64_t high = 0;
+#pragma GCC unroll 4
+    for (int i = 0; i < 64; i += VECTOR_SIZE)
+        high |= vector_signs(vector_load(bytes + i)) << i;
+    return high;
+}
+
+/* Returns the word's specials. `odd` has its odd bytes that are ASCII. */
+TDX_INLINE uint64_t scan_odd_ascii(const char *bytes, uint64_t odd, uint64_t *breaks, odd_findings *found) {
+    uint64_t returns = 0, ampersands = 0, brackets = 0, closers = 0;
 #pragma GCC unroll 4
     for (int i = 0; i < 64; i += VECTOR_SIZE) {
         vector v = vector_load(bytes + i);
-        flags closer = flags_and(flags_and(is_byte(v, ']'), is_byte(vector_load(bytes + i + 1), ']')),
-                                 is_byte(vector_load(bytes + i + 2), '>'));
         returns |= flags_bits(is_byte(v, '\r')) << i;
-        word.specials |= flags_bits(flags_xor(closer, is_byte(v, '&'))) << i;
-        word.controls |= flags_bits(flags_xor(is_below(v, ' '), in_set(v, spaces))) << i;
-        word.high |= flags_bits(is_below(v, 0)) << i;
+        ampersands |= flags_bits(is_byte(v, '&')) << i;
+        brackets |= flags_bits(is_byte(v, ']')) << i;
+        closers |= flags_bits(flags_and(is_byte(vector_load(bytes + i + 1), ']'),
+                                        is_byte(vector_load(bytes + i + 2), '>')))
+                   << i;
     }
-    word.specials |= returns;
-    word.lone_returns = returns & ~line_feeds_after;
-    word.controls &= ~word.high;
-    return word;
+    uint64_t lone_returns = odd & returns & ~(breaks[0] >> 1 | breaks[1] << 63);
+    breaks[0] |= lone_returns;
+    found->lone_returns |= lone_returns;
+    found->faults |= odd & ~(returns | ampersands | brackets);
+    return odd & (returns | ampersands | (brackets & closers));
+}
+
+/* The first pass left the word's odd bytes where its specials belong. */
+TDX_INLINE void scan_odd_word(const char *bytes, uint32_t w, uint64_t live, tdx_index *index,
+                              odd_findings *found) {
+    bytes += w * 64;
+    const uint64_t high = high_bits(bytes) & live, ascii = index->specials[w] & ~high;
+    found->specials |= index->specials[w] =
+        ascii ? scan_odd_ascii(bytes, ascii, &index->breaks[w], found) : 0;
+    found->high |= high;
+    if (!high)
+        return;
+    found->faults |= check_utf8(bytes, high, live, &found->owed);
+    /* If the next word starts with ASCII it may not be odd, and nothing would look at what it owes. */
+    found->faults |= found->owed & ((uint8_t)bytes[64] < 0x80);
 }
 
 TDX_INLINE bool scan_odd_words(tdx_block *block, tdx_index *index, const uint16_t *words,
                                const uint16_t *end) {
     const char *const bytes = block->bytes;
-    const uint32_t size = block->size;
-    uint64_t faults = 0, specials = 0, high = 0, lone_returns = 0, owed = 0;
-    for (uint32_t next = 0; words < end; next = *words++ + 1U) {
-        uint32_t w = *words;
-        uint64_t live = live_bits(w, size);
-        odd_classes word = classify_odd(bytes + w * 64, index->breaks[w] >> 1 | index->breaks[w + 1] << 63);
-        word.high &= live;
-        faults |= (word.controls & live) | (w == next && word.high ? 0 : owed);
-        if (word.high)
-            faults |= check_utf8(bytes + w * 64, word.high, live, &owed);
-        high |= word.high;
-        specials |= index->specials[w] = word.specials & live;
-        lone_returns |= word.lone_returns & live;
-        index->breaks[w] |= word.lone_returns & live;
-    }
-    for (uint32_t w = 0; TDX_UNLIKELY(lone_returns) && w < size / 64; w++)
+    const uint32_t last = block->size / 64;
+    const bool is_last_odd = words < end && end[-1] == last;
+    odd_findings found = {0};
+    for (; words < end - is_last_odd; words++)
+        scan_odd_word(bytes, *words, UINT64_MAX, index, &found);
+    if (is_last_odd)
+        scan_odd_word(bytes, last, live_bits(block->size), index, &found);
+    for (uint32_t w = 0; TDX_UNLIKELY(found.lone_returns) && w < last; w++)
         index->lines_before[w + 1] =
             (uint16_t)(index->lines_before[w] + __builtin_popcountll(index->breaks[w]));
-    block->is_ascii = !high;
-    block->has_specials = specials;
-    return !faults && !owed;
+    block->is_ascii = !found.high;
+    block->has_specials |= found.specials != 0;
+    return !found.faults && !found.owed;
 }
 
 typedef struct {
@@ -155,16 +172,28 @@ typedef struct {
     uint32_t lines;
 } scan_progress;
 
-TDX_INLINE void scan_word(const char *bytes, uint32_t w, uint64_t live, tdx_index *index, scan_progress *p) {
+TDX_INLINE uint64_t return_bits(const char *bytes) {
+    uint64_t returns = 0;
+#pragma GCC unroll 4
+    for (int i = 0; i < 64; i += VECTOR_SIZE)
+        returns |= flags_bits(is_byte(vector_load(bytes + i), '\r')) << i;
+    return returns;
+}
+
+/* Where lines end in CR LF nearly every word would be odd. With `expects_returns`, one whose only odd bytes
+ * are such returns is done here, since they are just its specials. */
+TDX_INLINE void scan_word(const char *bytes, uint32_t w, uint64_t live, bool expects_returns,
+                          tdx_index *index, scan_progress *p) {
     word_classes word = classify(bytes + w * 64);
+    uint64_t settled = expects_returns ? return_bits(bytes + w * 64) & (word.line_feeds & live) >> 1 : 0;
     p->opens = list_positions(p->opens, w * 64, word.opens & live);
     index->stops[w] = word.stops | ~live;
-    index->specials[w] = 0;
+    index->specials[w] = word.odd & live;
     index->breaks[w] = word.line_feeds & live;
     index->lines_before[w] = (uint16_t)p->lines;
     p->lines += (uint32_t)__builtin_popcountll(word.line_feeds);
     *p->odd_words = (uint16_t)w;
-    p->odd_words += (word.odd & live) != 0;
+    p->odd_words += (word.odd & live) != settled;
 }
 
 static bool scan(tdx_block *block, tdx_index *index) {
@@ -172,9 +201,14 @@ static bool scan(tdx_block *block, tdx_index *index) {
     scan_progress progress = {index->opens, odd_words, 0};
     const char *const bytes = block->bytes;
     const uint32_t last = block->size / 64;
-    for (uint32_t w = 0; w < last; w++)
-        scan_word(bytes, w, UINT64_MAX, index, &progress);
-    scan_word(bytes, last, live_bits(last, block->size), index, &progress);
+    block->has_specials = last >= 2 && (return_bits(bytes) | return_bits(bytes + 64));
+    if (block->has_specials)
+        for (uint32_t w = 0; w < last; w++)
+            scan_word(bytes, w, UINT64_MAX, true, index, &progress);
+    else
+        for (uint32_t w = 0; w < last; w++)
+            scan_word(bytes, w, UINT64_MAX, false, index, &progress);
+    scan_word(bytes, last, live_bits(block->size), false, index, &progress);
 
     /* The fast path reads a little past the end, and must find a stop and a tag there. */
     index->stops[last + 1] = index->stops[last + 2] = index->stops[last + 3] = UINT64_MAX;

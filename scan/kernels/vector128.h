@@ -46,6 +46,11 @@ TDX_INLINE flags vector_below(vector a, vector b) {
     return simde_mm_cmpgt_epi8(b, a);
 }
 
+/* A bit for each byte above 127. */
+TDX_INLINE uint64_t vector_signs(vector v) {
+    return (uint16_t)simde_mm_movemask_epi8(v);
+}
+
 TDX_INLINE flags flags_and(flags a, flags b) {
     return simde_mm_and_si128(a, b);
 }

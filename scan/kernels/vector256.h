@@ -43,6 +43,10 @@ TDX_INLINE flags vector_below(vector a, vector b) {
     return simde_mm256_cmpgt_epi8(b, a);
 }
 
+TDX_INLINE uint64_t vector_signs(vector v) {
+    return (uint32_t)simde_mm256_movemask_epi8(v);
+}
+
 TDX_INLINE flags flags_and(flags a, flags b) {
     return simde_mm256_and_si256(a, b);
 }

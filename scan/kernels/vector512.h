@@ -38,6 +38,10 @@ TDX_INLINE flags vector_below(vector a, vector b) {
     return _mm512_cmplt_epi8_mask(a, b);
 }
 
+TDX_INLINE uint64_t vector_signs(vector v) {
+    return _mm512_movepi8_mask(v);
+}
+
 TDX_INLINE flags flags_and(flags a, flags b) {
     return a & b;
 }
