@@ -241,7 +241,7 @@ const tdx_token *tdx_take_token(tdx_validator *v, const tdx_token *token) {
     case TDX_TOKEN_END: {
         uint32_t start = v->top->start;
         close_element(v, tdx_buffer_text(&v->text));
-        v->trail.ends.items[start] = (uint32_t)(token - v->batch->tokens.items);
+        v->trail.ends.items[start] = (uint32_t)(token + 1 - v->batch->tokens.items);
         return token + 1;
     }
     case TDX_TOKEN_TEXT: tdx_take_text(v, tdx_token_text(v->batch, token)); return token + 1;

@@ -17,6 +17,23 @@ TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token 
     return TDX_LIKELY(!missing) ? token : NULL;
 }
 
+/* Accepts a plain start tag, and finds the token after its attributes. */
+TDX_INLINE bool accept_tag(tdx_validator *v, const tdx_token *token, const tdx_edge *edge, bool annotates,
+                           const tdx_token **next) {
+    *next = token + 1;
+    if (token->flags & (UNUSUAL_TAG | TDX_TOKEN_HAS_ATTRIBUTES) ||
+        edge->flags & (TDX_EDGE_RARE | TDX_EDGE_NEEDS_ATTRIBUTES)) {
+        if (TDX_UNLIKELY(token->flags & UNUSUAL_TAG || edge->flags & TDX_EDGE_RARE))
+            return false;
+        *next = accept_attributes(v, token, &v->grammar.types[edge->type], annotates);
+        if (TDX_UNLIKELY(!*next))
+            return false;
+    }
+    if (annotates)
+        tdx_annotate(v, token, (tdx_annotation){edge->term, edge->type, edge->state});
+    return true;
+}
+
 TDX_INLINE bool accept_value(tdx_validator *v, const tdx_token *token, const tdx_edge *edge) {
     if (edge->datatype) {
         const tdx_datatype *type = &v->datatypes[edge->datatype];
@@ -61,6 +78,10 @@ TDX_INLINE bool take_member(const tdx_edge *edge, uint64_t *words) {
     return true;
 }
 
+TDX_INLINE bool is_bare_leaf(const tdx_token *token) {
+    return token->kind == TDX_TOKEN_LEAF && !(token->flags & ~TDX_TOKEN_DETACHED);
+}
+
 _Static_assert(TDX_SHORTCUT_COUNT <= 32, "a set of shortcuts is one word");
 
 /* The number of members before the first whose value is not accepted. */
@@ -80,8 +101,9 @@ TDX_INLINE size_t accept_run(tdx_validator *v, tdx_member_run *run, uint32_t sho
     return count;
 }
 
-/* Takes the members that follow the frame's last one, as far as they make a run, and returns the next token.
- */
+/* Takes a permutation's members from `first` on, while they hold only a value, and returns the next token.
+ * Their order cannot be foreseen, nor then their types: checking the values afterwards, a shortcut at a time,
+ * saves a mispredicted branch for each. */
 static TDX_NOINLINE const tdx_token *take_members(tdx_validator *v, tdx_frame *frame,
                                                   const tdx_token *first) {
     const tdx_grammar *grammar = &v->grammar;
@@ -91,7 +113,7 @@ static TDX_NOINLINE const tdx_token *take_members(tdx_validator *v, tdx_frame *f
     size_t count = 0;
     for (const tdx_token *token = first; count < TDX_LONGEST_RUN; token++, count++) {
         uint32_t index = tdx_slot(grammar, row, token->name);
-        if (token->kind != TDX_TOKEN_LEAF || token->flags & ~TDX_TOKEN_DETACHED || index - next >= span)
+        if (!is_bare_leaf(token) || index - next >= span)
             break;
         const tdx_edge *edge = run->edges[count] = &grammar->edges[index];
         if (edge->flags & (TDX_EDGE_RARE | TDX_EDGE_NEEDS_ATTRIBUTES | TDX_EDGE_NO_VALUE) ||
@@ -141,69 +163,60 @@ TDX_INLINE bool may_pop_frame(const tdx_validator *v, const tdx_frame *frame, co
             tdx_can_end(&v->grammar, tdx_model_of(v, frame), last, tdx_words_of(v, frame)));
 }
 
-/* The top frame's `last` lives in a register while it runs. */
+TDX_INLINE const tdx_token *hand_over(tdx_validator *v, tdx_frame *frame, const tdx_edge *last,
+                                      const tdx_token *token,
+                                      const tdx_token *(*take)(tdx_validator *v, const tdx_token *token)) {
+    frame->last = last;
+    v->top = frame;
+    return take(v, token);
+}
+
+/* The top frame, and its `last` and row, live in registers while it runs. */
 TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool annotates) {
+    const tdx_grammar *grammar = &v->grammar;
     tdx_frame *frame = v->top;
     const tdx_edge *last = frame->last;
     uint32_t row = frame->type->row;
-    bool has_stepped = false;
-    for (;;) {
+    for (const tdx_token *next;; token = next) {
+        next = token + 1;
         if (TDX_LIKELY(token->kind <= TDX_TOKEN_START)) {
-            uint32_t index = tdx_slot(&v->grammar, row, token->name);
+            uint32_t index = tdx_slot(grammar, row, token->name);
             if (TDX_UNLIKELY(index - last->next >= last->span) && !take_other_move(v, frame, last, index))
                 break;
-            const tdx_edge *edge = &v->grammar.edges[index];
+            const tdx_edge *edge = &grammar->edges[index];
             if (edge->flags & TDX_EDGE_MEMBER) {
-                if (last->span >= 8 && token->kind == TDX_TOKEN_LEAF) {
-                    frame->last = last;
-                    const tdx_token *after = take_members(v, frame, token);
+                frame->last = last;
+                if (is_bare_leaf(token) && (next = take_members(v, frame, token)) != token) {
                     last = frame->last;
-                    if (after != token) {
-                        token = after;
-                        continue;
-                    }
+                    continue;
                 }
                 if (!take_member(edge, tdx_words_of(v, frame)))
                     break;
             }
             last = edge;
-            const tdx_token *next = token + 1;
-            if (token->flags & (UNUSUAL_TAG | TDX_TOKEN_HAS_ATTRIBUTES) ||
-                edge->flags & (TDX_EDGE_RARE | TDX_EDGE_NEEDS_ATTRIBUTES)) {
-                has_stepped = token->flags & UNUSUAL_TAG || edge->flags & TDX_EDGE_RARE ||
-                              !(next = accept_attributes(v, token, &v->grammar.types[edge->type], annotates));
-                if (TDX_UNLIKELY(has_stepped))
-                    break;
-            }
-            if (annotates)
-                tdx_annotate(v, token, (tdx_annotation){edge->term, edge->type, edge->state});
-            const tdx_type *type = &v->grammar.types[edge->type];
+            if (TDX_UNLIKELY(!accept_tag(v, token, edge, annotates, &next)))
+                return hand_over(v, frame, last, token, tdx_take_child);
             if (token->kind == TDX_TOKEN_LEAF) {
-                has_stepped = !accept_value(v, token, edge);
-            } else if (TDX_LIKELY(push_frame(v, frame, token, edge, type))) {
-                frame++;
-                last = &v->grammar.edges[type->start];
-                row = type->row;
-            } else {
-                has_stepped = true;
+                if (TDX_UNLIKELY(!accept_value(v, token, edge)))
+                    return hand_over(v, frame, last, token, tdx_take_child);
+                continue;
             }
-            if (TDX_UNLIKELY(has_stepped))
-                break;
-            token = next;
+            const tdx_type *type = &grammar->types[edge->type];
+            if (TDX_UNLIKELY(!push_frame(v, frame, token, edge, type)))
+                return hand_over(v, frame, last, token, tdx_take_child);
+            frame++;
+            last = &grammar->edges[type->start];
+            row = type->row;
         } else if (token->kind == TDX_TOKEN_END && may_pop_frame(v, frame, last)) {
-            v->trail.ends.items[frame->start] = (uint32_t)(token++ - v->batch->tokens.items);
+            v->trail.ends.items[frame->start] = (uint32_t)(next - v->batch->tokens.items);
             frame--;
             last = frame->last;
             row = frame->type->row;
-        } else if (token->kind == TDX_TOKEN_TEXT && tdx_allows_text(frame->type)) {
-            token++;
-        } else {
+        } else if (token->kind != TDX_TOKEN_TEXT || !tdx_allows_text(frame->type)) {
             break;
         }
     }
-    frame->last = last;
-    v->top = frame;
-    return has_stepped ? tdx_take_child(v, token) : tdx_take_token(v, token);
+    return hand_over(v, frame, last, token, tdx_take_token);
 }
 
 static TDX_NOINLINE const tdx_token *run_annotating(tdx_validator *v, const tdx_token *token) {

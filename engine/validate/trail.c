@@ -27,6 +27,7 @@ void tdx_trail_begin_batch(tdx_trail *trail, const tdx_batch *batch) {
     trail->batch = batch;
     trail->next = batch->tokens.items;
     TDX_RESERVE(trail->heap, trail->ends, batch->tokens.count + 1);
+    trail->ends.items[0] = 0;
 }
 
 static inline uint64_t spelling_of(const tdx_trail *trail, const tdx_token *token) {
@@ -47,7 +48,7 @@ static bool has_room(const tdx_trail *trail, uint64_t spelling) {
     return !spelling || TDX_LAST(trail->levels).stranger_count < MOST_STRANGERS;
 }
 
-static uint64_t add_tally(tdx_trail *trail, uint32_t name, uint64_t spelling, uint64_t count) {
+static inline uint64_t add_tally(tdx_trail *trail, uint32_t name, uint64_t spelling, uint64_t count) {
     if (!has_room(trail, spelling))
         return 0;
     TDX_LAST(trail->levels).stranger_count += spelling != 0;
@@ -79,24 +80,49 @@ static void ascend(tdx_trail *trail) {
     drop_tallies(trail, level->first_tally);
 }
 
+/* Counts the element at `at` and the like ones that directly follow it, as far as they have ended, and
+ * returns the index of the token after them. */
+static inline size_t pass_siblings(tdx_trail *trail, size_t at, size_t end) {
+    const tdx_token *tokens = trail->batch->tokens.items, *first = tokens + at;
+    const uint32_t *ends = trail->ends.items + 1;
+    uint64_t spelling = spelling_of(trail, first), count = 0;
+    do {
+        count++;
+        if (tokens[at].kind == TDX_TOKEN_LEAF) {
+            at = (size_t)(tdx_token_next(tokens + at) - tokens);
+        } else if (TDX_LIKELY(ends[at])) {
+            at = ends[at];
+        } else {
+            TDX_LAST(trail->levels).children += count;
+            descend(trail, tokens + at, count_children(trail, first->name, spelling, count));
+            return at + 1;
+        }
+    } while (at < end && tokens[at].name == first->name && tokens[at].kind <= TDX_TOKEN_START && !spelling);
+    TDX_LAST(trail->levels).children += count;
+    count_children(trail, first->name, spelling, count);
+    return at;
+}
+
 void tdx_trail_advance(tdx_trail *trail, const tdx_token *token) {
-    const tdx_token *tokens = trail->batch->tokens.items, *next = trail->next;
-    for (; next < token; next++) {
-        if (next->kind == TDX_TOKEN_END)
+    const tdx_token *tokens = trail->batch->tokens.items;
+    size_t at = (size_t)(trail->next - tokens), end = (size_t)(token - tokens);
+    while (at < end) {
+        if (tokens[at].kind <= TDX_TOKEN_START)
+            at = pass_siblings(trail, at, end);
+        else if (tokens[at++].kind == TDX_TOKEN_END)
             ascend(trail);
-        if (next->kind > TDX_TOKEN_START)
-            continue;
-        TDX_LAST(trail->levels).children++;
-        uint64_t number = count_children(trail, next->name, spelling_of(trail, next), 1);
-        if (next->kind == TDX_TOKEN_LEAF)
-            continue;
-        uint32_t end = trail->ends.items[next - tokens + 1];
-        if (end)
-            next = tokens + end;
-        else
-            descend(trail, next, number);
     }
-    trail->next = next;
+    trail->next = tokens + at;
+}
+
+void tdx_trail_end_batch(tdx_trail *trail, size_t lasting) {
+    const tdx_token *tokens = trail->batch->tokens.items;
+    if (trail->next < tokens + trail->ends.items[0]) {
+        trail->next = tokens + trail->ends.items[0];
+        while (trail->levels.count > lasting + 1)
+            ascend(trail);
+    }
+    tdx_trail_advance(trail, tokens + trail->batch->tokens.count);
 }
 
 tdx_text tdx_trail_name(const tdx_trail *trail, size_t level) {

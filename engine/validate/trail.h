@@ -37,8 +37,8 @@ typedef struct tdx_trail {
     const tdx_batch *batch;
     const tdx_token *next; /* the first token that it has not seen */
 
-    /* The validator's to fill in: for the START that is token i of the batch, ends[i + 1] is the index of its
-     * END, or 0 while it is open. ends[0] is spare. */
+    /* The validator's to fill in: for the START that is token i of the batch, ends[i + 1] is the index after
+     * its END, or 0 while it is open. ends[0] is that of the last element to end that began earlier. */
     TDX_VECTOR(uint32_t) ends;
 } tdx_trail;
 
@@ -48,6 +48,9 @@ void tdx_trail_begin_batch(tdx_trail *trail, const tdx_batch *batch);
 
 /* Sees the tokens before `token`. */
 void tdx_trail_advance(tdx_trail *trail, const tdx_token *token);
+
+/* Sees the rest. Levels up to `lasting` have been open throughout the batch. */
+void tdx_trail_end_batch(tdx_trail *trail, size_t lasting);
 
 /* Each is about the element at `level`, which may be one past the last for the trail's next token. */
 tdx_text tdx_trail_name(const tdx_trail *trail, size_t level);

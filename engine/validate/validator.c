@@ -69,9 +69,10 @@ static void begin_batch(tdx_validator *v, const tdx_batch *batch, tdx_annotation
 }
 
 static void end_batch(tdx_validator *v) {
-    tdx_trail_advance(&v->trail, v->token);
-    for (tdx_frame *frame = v->top; frame->start; frame--)
+    tdx_frame *frame = v->top;
+    for (; frame->start; frame--)
         frame->start = 0;
+    tdx_trail_end_batch(&v->trail, tdx_depth_of(v, frame) - v->guess.depth);
 }
 
 void tdx_validate(tdx_validator *v, const tdx_batch *batch, tdx_annotation *annotations) {
