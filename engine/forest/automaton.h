@@ -64,7 +64,7 @@ uint32_t tdx_automaton_adopt(tdx_forest_automaton *automaton, const tdx_situatio
 uint32_t tdx_automaton_learn(tdx_forest_automaton *automaton, tdx_move move);
 
 static inline tdx_move *tdx_automaton_find(const tdx_forest_automaton *automaton, tdx_move move) {
-    uint64_t hash = (((uint64_t)move.from << 32 | move.a) ^ (uint64_t)move.b << 16) * 0x9E3779B97F4A7C15;
+    uint64_t hash = (((uint64_t)move.from << 32 | move.a) + move.b * UINT64_C(65536)) * 0x9E3779B97F4A7C15;
     for (size_t at = (size_t)(hash >> 40);; at++) {
         tdx_move *known = &automaton->moves[at & (automaton->move_slots - 1)];
         if ((known->from == move.from && known->a == move.a && known->b == move.b) || !known->from)

@@ -469,10 +469,14 @@ static void open_gap(author *a, const tdx_plan_node *list, uint64_t count, uint6
 static bool write_repeat(author *a, const tdx_plan_node *list, budget allowed) {
     const tdx_plan_node *body = list->children[0];
     uint64_t end = position(a) + allowed.size, count = 0;
-    for (; count < list->min && body->most; count++) {
+    for (; count < list->min; count++) {
+        uint64_t before = position(a);
         uint64_t left = less(end, position(a) + tdx_plan_times(body->least, list->min - count - 1));
         if (!write_node(a, body, record_budget(list, count, (budget){left, allowed.growth})))
             return false;
+        /* If one occurrence can be empty, so can all the others that are required. */
+        if (position(a) == before)
+            break;
     }
     if (!body->most)
         return true;

@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-enum { MOST_INDENT = 16 };
+enum { MOST_INDENT = 16, MOST_EXCESS = 1 << 30 };
 
 struct tdx_generator {
     tdx_allocator allocator;
@@ -103,6 +103,12 @@ static void generate(tdx_compilation *compilation, const tdx_xsd_schema *schema,
     tdx_document_order order = {tdx_plan_root(&plan, root), generator->size, asked->writer, asked->context};
     if (order.root->least == TDX_PLAN_IMPOSSIBLE)
         refuse_impossible(compilation->builder, &plan, order.root, root);
+    if (order.root->least > order.size + MOST_EXCESS) {
+        tdx_reportf(compilation->reporter, (tdx_diagnostic){.status = TDX_BAD_SCHEMA},
+                    "the smallest <%.*s%s> has about %" PRIu64 " bytes or more; ask for that size to get it",
+                    TDX_BRIEF(root->name.local), order.root->least);
+        tdx_raise(compilation->heap, TDX_BAD_SCHEMA);
+    }
     uint64_t size = tdx_write_document(compilation->builder, &plan, &order),
              tolerance = order.size / 10 + 512;
     if (size + tolerance < order.size || size > order.size + tolerance)

@@ -230,7 +230,8 @@ static void expand_element(tdx_plan *plan, tdx_plan_node *node) {
             size = tdx_plan_add(size + (size == TDX_PLAN_IMPOSSIBLE ? 0 : attribute->tag.length + 4),
                                 size_of_slot(&attribute->slot));
     }
-    bool takes_text = type->simple || (type->content == TDX_XSD_MIXED && type->particle->emptiable);
+    bool takes_text =
+        type->simple || (type->content == TDX_XSD_MIXED && type->particle && type->particle->emptiable);
     element->own_size = element->slot.is_fixed && !takes_text
                             ? TDX_PLAN_IMPOSSIBLE
                             : tdx_plan_add(size, size_of_slot(&element->slot));

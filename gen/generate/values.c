@@ -213,7 +213,7 @@ static void choose_methods(tdx_values *values, tdx_value_recipe *recipe) {
         values->drafter.daring = recipe->daring = daring;
         for (unsigned method = 0; method < count && valid[PLAIN] < TRIALS - 2; method++) {
             if (method == NEAR_BOUND ? has_bounds : method == PLAIN || recipe->patterns[method - PATTERN])
-                valid[method] = try_method(values, recipe, method, TRIALS << TDX_MIN(daring, 5));
+                valid[method] = try_method(values, recipe, method, (unsigned)TRIALS << TDX_MIN(daring, 5));
             best = TDX_MAX(best, valid[method]);
         }
         for (unsigned method = 0; best && method < count; method++)

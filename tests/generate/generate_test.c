@@ -285,6 +285,8 @@ TEST(what_cannot_be_done_is_said) {
          "no way to make <r> smaller", TDX_OK},
         {SCHEMA("<element name='r' type='int'/>"), "{}r", "no global element '{}r'; it has r",
          TDX_BAD_ARGUMENT},
+        {SCHEMA(LIST("<element name='v' type='int' minOccurs='900000000' maxOccurs='unbounded'/>", "")), NULL,
+         "the smallest <r>", TDX_BAD_SCHEMA},
         {SCHEMA(""), NULL, "no global element", TDX_BAD_SCHEMA},
         {SCHEMA(FACETS("int", FACET("pattern", "x"))), NULL, "<v>: found no value", TDX_BAD_SCHEMA},
         {SCHEMA(ELEMENT("r", "", ATTRIBUTE("e", "ENTITY"), "")), NULL, "its attribute 'e'", TDX_BAD_SCHEMA},
