@@ -2,6 +2,9 @@
 #include "engine/validate/counters.h"
 #include "engine/validate/faults.h"
 
+/* Recovery follows no more readings of one fault than this, the last particles that were allowed first. */
+enum { MOST_GUESSES = 16 };
+
 /* The edges that could read a name: those that have it, and then the wildcards that allow it. */
 typedef struct {
     uint32_t named, wildcard, namespace_id;
@@ -60,7 +63,7 @@ void tdx_start_matching(tdx_validator *v, tdx_frame *frame) {
     frame->flags |= TDX_FRAME_MATCHES;
 }
 
-static uint32_t step_once(tdx_validator *v, const tdx_frame *frame, candidates rest) {
+static inline uint32_t step_once(tdx_validator *v, const tdx_frame *frame, candidates rest) {
     const tdx_grammar *grammar = &v->grammar;
     uint64_t *words = tdx_words_of(v, frame);
     uint32_t edge;
@@ -74,6 +77,11 @@ static uint32_t step_once(tdx_validator *v, const tdx_frame *frame, candidates r
         }
     }
     return edge;
+}
+
+const tdx_edge *tdx_try_step(tdx_validator *v, tdx_frame *frame, uint32_t name) {
+    uint32_t edge = step_once(v, frame, candidates_for(v, tdx_model_of(v, frame), name));
+    return edge == TDX_NONE ? NULL : (frame->last = &v->grammar.edges[edge]);
 }
 
 /* Follows every edge that fits, and returns the first, whose declaration the child gets. Just after a fault
@@ -101,9 +109,11 @@ static void recover(tdx_validator *v, tdx_frame *frame, candidates rest) {
     tdx_configurations_start(next, frame->type->words);
     tdx_configurations_keep(next, tdx_words_of(v, frame));
     const tdx_model *model = tdx_model_of(v, frame);
-    for (uint32_t i = 1; rest.named == TDX_NONE && i < model->edge_count; i++)
+    for (uint32_t i = model->edge_count - 1; rest.named == TDX_NONE && i && next->set.items[0] < MOST_GUESSES;
+         i--)
         tdx_configurations_follow(next, tdx_words_of(v, frame), model->start + i);
-    for (uint32_t edge; (edge = next_candidate(&v->grammar, &rest)) != TDX_NONE;)
+    for (uint32_t edge, i = 0; i < MOST_GUESSES && (edge = next_candidate(&v->grammar, &rest)) != TDX_NONE;
+         i++)
         tdx_configurations_add(next, v->grammar.edges[edge].state, NULL);
     store_configurations(v, frame);
 }

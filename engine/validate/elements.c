@@ -229,7 +229,17 @@ const tdx_token *tdx_take_child(tdx_validator *v, const tdx_token *token) {
     return open_element(v, admit_by_edge(v, v->top[-1].last));
 }
 
+/* Within skipped content only the depth matters, unless a key may be in it. */
+static const tdx_token *pass_skipped(const tdx_validator *v, const tdx_token *token) {
+    for (; token->kind != TDX_TOKEN_START && token->kind != TDX_TOKEN_END && token->kind != TDX_TOKEN_STOP;
+         token++)
+        tdx_annotate(v, token, tdx_no_annotation);
+    return token;
+}
+
 const tdx_token *tdx_take_token(tdx_validator *v, const tdx_token *token) {
+    if (v->top->flags & TDX_FRAME_SKIPPED && !tdx_identity_is_active(v->identity))
+        token = pass_skipped(v, token);
     v->token = token;
     switch (token->kind) {
     case TDX_TOKEN_LEAF:

@@ -58,8 +58,9 @@ enum {
 
 typedef struct tdx_element {
     uint32_t name, type;
-    uint32_t value; /* or TDX_NONE */
-    uint32_t scope; /* of its identity constraints, or TDX_NONE */
+    uint32_t value;                /* or TDX_NONE */
+    uint32_t scope;                /* of its identity constraints, or TDX_NONE */
+    uint32_t edge_flags, datatype; /* what an edge to it has, for when a wildcard admits it */
     uint16_t flags;
     uint16_t blocked; /* the derivations that xsi:type may not use */
 } tdx_element;

@@ -4,15 +4,29 @@
 
 enum { UNUSUAL_TAG = TDX_TOKEN_HAS_XSI | TDX_TOKEN_BINDS };
 
-/* The token after the element's attributes if they are plainly valid, or else NULL. It changes nothing. */
+/* True for an attribute that the type's wildcard lets in unchecked. */
+static TDX_NOINLINE bool accept_undeclared(const tdx_validator *v, const tdx_token *token,
+                                           const tdx_type *type) {
+    if (type->attribute_wildcard == TDX_NONE)
+        return false;
+    const tdx_wildcard *wildcard = &v->grammar.wildcards[type->attribute_wildcard];
+    tdx_annotate(v, token, tdx_no_annotation);
+    return tdx_wildcard_allows(&v->grammar, wildcard, v->names->names[token->name].namespace_id) &&
+           (wildcard->process == TDX_PROCESS_SKIP ||
+            (wildcard->process == TDX_PROCESS_LAX &&
+             tdx_find_global(&v->grammar, token->name).attribute == TDX_NONE));
+}
+
+/* The token after the element's attributes if they are plainly valid, or else NULL. */
 TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token *token, const tdx_type *type,
                                               bool annotates) {
     uint32_t missing = type->required_count;
     for (token++; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
         uint32_t index = tdx_find_attribute(&v->grammar, type, token->name);
-        if (TDX_UNLIKELY(index == TDX_NONE || !tdx_accept_attribute(v, token, index, annotates)))
+        if (TDX_UNLIKELY(index == TDX_NONE ? !accept_undeclared(v, token, type)
+                                           : !tdx_accept_attribute(v, token, index, annotates)))
             return NULL;
-        missing -= v->grammar.attributes[index].flags & TDX_ATTRIBUTE_REQUIRED;
+        missing -= index - type->first_attribute < type->required_count;
     }
     return TDX_LIKELY(!missing) ? token : NULL;
 }
@@ -30,7 +44,9 @@ TDX_INLINE bool accept_tag(tdx_validator *v, const tdx_token *token, const tdx_e
             return false;
     }
     if (annotates)
-        tdx_annotate(v, token, (tdx_annotation){edge->term, edge->type, edge->state});
+        tdx_annotate(
+            v, token,
+            (tdx_annotation){edge->term, edge->term == TDX_NONE ? TDX_NONE : edge->type, edge->state});
     return true;
 }
 
@@ -69,6 +85,23 @@ TDX_INLINE bool take_other_move(tdx_validator *v, const tdx_frame *frame, const 
         return true;
     }
     return take_counted_move(&v->grammar, state, index, tdx_words_of(v, frame));
+}
+
+/* Steps by a name's second edge or by a wildcard. Returns an edge that describes the child, or NULL. */
+static TDX_NOINLINE const tdx_edge *take_other_edge(tdx_validator *v, tdx_frame *frame, uint32_t name) {
+    const tdx_edge *edge = tdx_try_step(v, frame, name);
+    if (!edge || !(edge->flags & TDX_EDGE_WILDCARD))
+        return edge;
+    unsigned process = v->grammar.wildcards[edge->term].process;
+    uint32_t index = tdx_find_global(&v->grammar, name).element;
+    v->admitted = (tdx_edge){.term = index, .state = edge->state};
+    if (index == TDX_NONE || process == TDX_PROCESS_SKIP)
+        return process == TDX_PROCESS_LAX && !tdx_identity_is_active(v->identity) ? &v->admitted : edge;
+    const tdx_element *element = &v->grammar.elements[index];
+    v->admitted.flags = element->edge_flags;
+    v->admitted.datatype = element->datatype;
+    v->admitted.type = element->type;
+    return &v->admitted;
 }
 
 TDX_INLINE bool take_member(const tdx_edge *edge, uint64_t *words) {
@@ -148,7 +181,6 @@ TDX_INLINE bool push_frame(tdx_validator *v, tdx_frame *parent, const tdx_token 
     }
     uint32_t start = (uint32_t)(token - v->batch->tokens.items) + 1;
     v->trail.ends.items[start] = 0;
-    parent->last = edge;
     parent[1].type = type;
     parent[1].element = edge->term;
     parent[1].start = start;
@@ -181,10 +213,14 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
         next = token + 1;
         if (TDX_LIKELY(token->kind <= TDX_TOKEN_START)) {
             uint32_t index = tdx_slot(grammar, row, token->name);
-            if (TDX_UNLIKELY(index - last->next >= last->span) && !take_other_move(v, frame, last, index))
-                break;
-            const tdx_edge *edge = &grammar->edges[index];
-            if (edge->flags & TDX_EDGE_MEMBER) {
+            const tdx_edge *edge;
+            if (TDX_UNLIKELY(index - last->next >= last->span) && !take_other_move(v, frame, last, index)) {
+                frame->last = last;
+                edge = take_other_edge(v, frame, token->name);
+                last = frame->last;
+                if (!edge)
+                    break;
+            } else if ((edge = &grammar->edges[index])->flags & TDX_EDGE_MEMBER) {
                 frame->last = last;
                 if (is_bare_leaf(token) && (next = take_members(v, frame, token)) != token) {
                     last = frame->last;
@@ -192,8 +228,10 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
                 }
                 if (!take_member(edge, tdx_words_of(v, frame)))
                     break;
+                last = edge;
+            } else {
+                last = edge;
             }
-            last = edge;
             if (TDX_UNLIKELY(!accept_tag(v, token, edge, annotates, &next)))
                 return hand_over(v, frame, last, token, tdx_take_child);
             if (token->kind == TDX_TOKEN_LEAF) {
@@ -204,7 +242,7 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
             const tdx_type *type = &grammar->types[edge->type];
             if (TDX_UNLIKELY(!push_frame(v, frame, token, edge, type)))
                 return hand_over(v, frame, last, token, tdx_take_child);
-            frame++;
+            frame++->last = last;
             last = &grammar->edges[type->start];
             row = type->row;
         } else if (token->kind == TDX_TOKEN_END && may_pop_frame(v, frame, last)) {

@@ -71,6 +71,7 @@ struct tdx_validator {
     tdx_trail trail;
     tdx_checker checker;
     tdx_member_run run;
+    tdx_edge admitted; /* describes a child that came through a wildcard */
 
     const tdx_environment *environment;
     tdx_heap *heap;
@@ -150,6 +151,9 @@ const tdx_token *tdx_take_child(tdx_validator *v, const tdx_token *token);
 /* content.c: moves the top frame's parent over the top frame's element, and returns the edge. After a fault,
  * that is one with the element's name, or NULL if there is none. */
 const tdx_edge *tdx_step_content(tdx_validator *v);
+
+/* Moves a frame that is not careful over a child, or returns NULL and changes nothing. */
+const tdx_edge *tdx_try_step(tdx_validator *v, tdx_frame *frame, uint32_t name);
 void tdx_start_matching(tdx_validator *v, tdx_frame *frame);
 bool tdx_content_allows(const tdx_validator *v, const tdx_frame *frame, uint32_t edge);
 bool tdx_content_can_end(const tdx_validator *v, const tdx_frame *frame);

@@ -9,7 +9,8 @@
 
 /* These say what will happen at the frame's END, which a worker does not see. */
 enum {
-    FOR_THE_END = TDX_FRAME_BINDS | TDX_FRAME_RETURNS_CAREFULLY | TDX_FRAME_RETYPED | TDX_FRAME_KEYS_WANT_END
+    FOR_THE_END = TDX_FRAME_UNTYPED | TDX_FRAME_BINDS | TDX_FRAME_RETURNS_CAREFULLY | TDX_FRAME_RETYPED |
+                  TDX_FRAME_KEYS_WANT_END
 };
 
 static bool has_counters(const tdx_validator *v) {

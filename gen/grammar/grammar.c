@@ -199,9 +199,12 @@ static void name_types(grammar_build *build) {
 
 static void add_element(grammar_build *build, const tdx_xsd_element *element) {
     tdx_identity_role role = build->models.roles[element->index];
+    tdx_edge edge = tdx_edge_to_element(&build->models, element);
     tdx_element record = {.name = tdx_element_name(&build->models, element),
                           .type = element->type->index,
                           .scope = role.scope,
+                          .edge_flags = edge.flags,
+                          .datatype = edge.datatype,
                           .flags = (element->nillable ? TDX_ELEMENT_NILLABLE : 0) |
                                    (element->abstract ? TDX_ELEMENT_ABSTRACT : 0) |
                                    (element->value.kind == TDX_XSD_FIXED ? TDX_ELEMENT_FIXED : 0) |

@@ -88,19 +88,21 @@ static tdx_edge edge_to(const tdx_model_set *set, const tdx_xsd_type *type) {
     return edge;
 }
 
-/* The part of an edge that describes the child. */
-static tdx_edge edge_of(const tdx_model_set *set, const tdx_reading *reading) {
-    const tdx_xsd_element *element = reading->element;
-    if (!reading->phrase)
-        return (tdx_edge){.term = TDX_NONE};
-    if (!element)
-        return (tdx_edge){.flags = TDX_EDGE_WILDCARD | TDX_EDGE_RARE,
-                          .term = reading->phrase->particle->wildcard->index};
+tdx_edge tdx_edge_to_element(const tdx_model_set *set, const tdx_xsd_element *element) {
     tdx_edge edge = set->edges_to[element->type->index];
     edge.term = element->index;
     if (element->abstract || element->value.kind == TDX_XSD_FIXED || set->roles[element->index].is_watched)
         edge.flags |= TDX_EDGE_RARE;
     return edge;
+}
+
+static tdx_edge edge_of(const tdx_model_set *set, const tdx_reading *reading) {
+    if (reading->element)
+        return tdx_edge_to_element(set, reading->element);
+    if (!reading->phrase)
+        return (tdx_edge){.term = TDX_NONE};
+    return (tdx_edge){.flags = TDX_EDGE_WILDCARD | TDX_EDGE_RARE,
+                      .term = reading->phrase->particle->wildcard->index};
 }
 
 /* Copies into the edge what its state allows whatever the auxiliary stack holds. */

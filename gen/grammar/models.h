@@ -31,6 +31,9 @@ uint32_t tdx_add_model(tdx_model_set *set, const tdx_xsd_type *type);
 /* Names are numbered as the models come to them, which keeps the rows short and dense. */
 uint32_t tdx_element_name(tdx_model_set *set, const tdx_xsd_element *element);
 
+/* The part of an edge that describes the child. */
+tdx_edge tdx_edge_to_element(const tdx_model_set *set, const tdx_xsd_element *element);
+
 uint32_t tdx_intern_name(tdx_builder *builder, tdx_xsd_name name);
 
 /* Whether the use has a default that depends on the document: an IDREF or an ENTITY. */

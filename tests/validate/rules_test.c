@@ -90,6 +90,7 @@ TEST(wildcards_are_strict_lax_or_skip) {
         {"<strict x=''><x><i>x</i></x></strict>", "complex-type.3.2.2 " ORDER},
         {"<lax x=''><x y=''>text<z/></x></lax>", ""},
         {"<lax n='x'><x n='x'><i>x</i></x></lax>", VALUE VALUE VALUE},
+        {"<strict><lax><x><lax><skip><i/></skip></lax><i>1</i><i/></x></lax></strict>", VALUE},
         {"<lax p='a' q='b'/>", "complex-type.5.1 "},
         {"<skip" XSI " n='x'><i n='x' xsi:type='none'><i/>x</i></skip>", ""},
         {"<skip xmlns:o='o' o:n=''><o:i/></skip>", "complex-type.3.2.2 " ORDER},
