@@ -41,7 +41,7 @@ static uint64_t total_of(job *work, const console *terminal) {
 static tdx_flow follow_progress(void *context, uint64_t bytes, bool waiting) {
     worker *self = context;
     channel *output = &self->out.channel;
-    uint64_t done = self->job->progress += bytes - self->progress;
+    uint64_t step = bytes - self->progress, done = atomic_fetch_add(&self->job->progress, step) + step;
     self->progress = bytes;
     if (has_turn(output)) {
         if (waiting)

@@ -128,7 +128,7 @@ static void free_findings(findings *found) {
 }
 
 void merge_findings(findings *all, findings *more) {
-    if (more->counts)
+    if (more->query_count)
         size_findings(all, more->query_count);
     for (size_t query = 0; query < more->query_count; query++) {
         all->counts[query] += more->counts[query];

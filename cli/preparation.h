@@ -23,7 +23,7 @@ exit_code prepare_tables(preparation *prepared, tdx_tables **tables);
 
 /* A parser with the options for reading documents, but no tables or handlers. The caller frees it whatever
  * the result. Unless `is_first`, it keeps quiet about what an earlier call has said. */
-exit_code prepare_parser(printer *out, bool is_first, tdx_parser **parser);
+exit_code prepare_parser(printer *out, bool is_first, tdx_parser **made);
 
 /* For calls that can fail only for want of memory. */
 static inline void require(tdx_status status) {

@@ -190,7 +190,7 @@ static tdx_status compile(const tdx_compiler *compiler, request asked, tdx_table
     if (compiler->failure || (status == TDX_NO_MEMORY && reporter.status != TDX_NO_MEMORY))
         tdx_report(&reporter, (tdx_diagnostic){.status = status});
     status = tdx_graver(status, reporter.status);
-    if (status == TDX_OK && running.text.length &&
+    if (status == TDX_OK && asked.writer && running.text.length &&
         asked.writer(asked.context, running.text.data, running.text.length) != TDX_CONTINUE)
         status = TDX_STOPPED;
     tdx_heap_clear(&heap);
