@@ -74,6 +74,8 @@ static tdx_xsd_document *document_of(tdx_xsd_assembly *assembly, const tdx_sourc
         .is_open = true,
     };
     target->is_supplied = true;
+    if (document->is_chameleon)
+        tdx_xsd_spend(assembly, root->place, source->bytes.length);
     TDX_PUSH(assembly->heap, assembly->documents, document);
     return document;
 }
