@@ -14,17 +14,21 @@ typedef struct tdx_audience {
     const tdx_annotation *annotations;
     const tdx_token *next; /* the first token that they have not had whole */
 
-    /* A LEAF as START, TEXT and END, for when something must come between those. */
-    bool is_in_leaf; /* they have had all but the END */
-    tdx_batch leaf;
-    TDX_VECTOR(tdx_annotation) leaf_annotations;
+    /* That token in pieces, as other cuts of the input give it, for when something must come between them:
+     * its gap as a TEXT, and a LEAF as START, TEXT and END. */
+    enum { TDX_BEFORE_GAP, TDX_BEFORE_TAG, TDX_PARTED } progress;
+    const tdx_token *next_piece;
+    tdx_batch pieces;
+    TDX_VECTOR(tdx_annotation) piece_annotations;
+    char gap[UINT8_MAX + TDX_PADDING];
 } tdx_audience;
 
 /* The annotations, which may be NULL, need only be filled in up to the tokens that are handed over. */
 void tdx_audience_begin_batch(tdx_audience *audience, const tdx_batch *batch,
                               const tdx_annotation *annotations);
 
-/* Hands over the tokens before `token`, and with `is_at_end` the start and the text of that LEAF too. */
+/* Hands over the tokens before `token` and its gap, and with `is_at_end` the start and the text of that LEAF
+ * too. */
 void tdx_audience_catch_up(tdx_audience *audience, const tdx_token *token, bool is_at_end);
 
 #endif

@@ -20,19 +20,19 @@ enum {
     TDX_FRAME_COLLECTS = 1 << 3, /* its text goes to the validator's `text` */
     TDX_FRAME_STRAY =
         1 << 4, /* `text` holds the start of text that is not allowed, for the next tag to report */
-    TDX_FRAME_MATCHES = 1 << 5, /* its words are a set of configurations */
-    TDX_FRAME_CAREFUL = (1 << 6) - 1,
-
+    TDX_FRAME_MATCHES = 1 << 5,      /* its words are a set of configurations */
     TDX_FRAME_JUST_FAULTED = 1 << 6, /* its last child did not fit */
-    TDX_FRAME_COMPLAINED = 1 << 7,   /* text or children that it cannot have were reported */
-    TDX_FRAME_BINDS = 1 << 8,
-    TDX_FRAME_RETURNS_CAREFULLY = 1 << 9, /* its parent is careful */
-    TDX_FRAME_KEYS_WANT_END = 1 << 10,
-    TDX_FRAME_KEYS_WANT_VALUE = 1 << 11,
-    TDX_FRAME_UNTYPED = 1 << 12,   /* it has neither a declaration nor an xsi:type */
-    TDX_FRAME_RETYPED = 1 << 13,   /* it has an xsi:type, and a declaration with a value */
-    TDX_FRAME_ABANDONED = 1 << 14, /* it is skipped because of a fault */
-    TDX_FRAME_TOO_MANY = 1 << 15   /* its last child was reported as one too many */
+    TDX_FRAME_TOO_MANY = 1 << 7,     /* its last child was reported as one too many */
+    TDX_FRAME_CAREFUL = (1 << 8) - 1,
+
+    TDX_FRAME_COMPLAINED = 1 << 8, /* text or children that it cannot have were reported */
+    TDX_FRAME_BINDS = 1 << 9,
+    TDX_FRAME_RETURNS_CAREFULLY = 1 << 10, /* its parent is careful */
+    TDX_FRAME_KEYS_WANT_END = 1 << 11,
+    TDX_FRAME_KEYS_WANT_VALUE = 1 << 12,
+    TDX_FRAME_UNTYPED = 1 << 13,  /* it has neither a declaration nor an xsi:type */
+    TDX_FRAME_RETYPED = 1 << 14,  /* it has an xsi:type, and a declaration with a value */
+    TDX_FRAME_ABANDONED = 1 << 15 /* it is skipped because of a fault */
 };
 
 /* An open element on the main stack. */
