@@ -1,4 +1,4 @@
-/* Following the document: matching selectors and fields against the open elements. */
+/* Following the document: the hooks, and matching fields against the open elements. */
 #include "base/map.h"
 #include "engine/identity/state.h"
 
@@ -38,61 +38,6 @@ bool tdx_identity_is_active(const tdx_identity *identity) {
     return identity->instances.count;
 }
 
-TDX_INLINE bool passes(const tdx_identity *identity, tdx_key_step step, uint32_t name) {
-    if (TDX_LIKELY(step.test == TDX_TEST_NAME))
-        return step.id == name;
-    return step.test == TDX_TEST_ANY ||
-           step.id == identity->environment->tables->names.names[name].namespace_id;
-}
-
-/* Whether the path's steps lead to the current element. An element without a frame matches no step. */
-TDX_INLINE bool steps_match(const tdx_identity *identity, const tdx_key_path *path) {
-    size_t count = path->steps.count;
-    if (count >= identity->frames.count)
-        return false;
-    const tdx_key_frame *top = &TDX_LAST(identity->frames);
-    for (size_t i = 0; i < count; i++)
-        if ((top - i)->depth != top->depth - i ||
-            !passes(identity, identity->table.steps[path->steps.first + count - 1 - i], (top - i)->name))
-            return false;
-    return true;
-}
-
-/* The start tag, which is located only if something selects it. */
-typedef struct start_tag {
-    const tdx_block *block;
-    uint32_t at;
-    size_t depth;
-    tdx_position position;
-} start_tag;
-
-static void select_by(tdx_identity *identity, const tdx_key_path *path, start_tag *tag) {
-    uint32_t index = identity->constraints[path->constraint].innermost;
-    if (index == TDX_NONE || !steps_match(identity, path))
-        return;
-    size_t origin = tag->depth - path->steps.count;
-    for (; index != TDX_NONE; index = identity->instances.items[index].outer) {
-        tdx_key_instance *instance = &identity->instances.items[index];
-        if (instance->depth < origin && !path->descends)
-            break;
-        if (instance->depth > origin || !instance->selects || instance->last_selected == identity->serial)
-            continue;
-        instance->last_selected = identity->serial;
-        if (!tag->position.line)
-            tag->position = tdx_block_locate(tag->block, tag->at);
-        tdx_open_target(identity, (tdx_key_target){.depth = tag->depth,
-                                                   .position = tag->position,
-                                                   .instance = index,
-                                                   .constraint = path->constraint});
-    }
-}
-
-TDX_INLINE void select_by_group(tdx_identity *identity, uint32_t group, start_tag *tag) {
-    const tdx_identity_table *table = &identity->table;
-    for (uint32_t i = table->groups[group]; i < table->groups[group + 1]; i++)
-        select_by(identity, &table->selectors[i], tag);
-}
-
 /* Notes the fields of a target that want the current element or its attributes. */
 static void match_fields(tdx_identity *identity, uint32_t index, size_t depth) {
     const tdx_identity_table *table = &identity->table;
@@ -103,7 +48,7 @@ static void match_fields(tdx_identity *identity, uint32_t index, size_t depth) {
         tdx_index_range paths = table->fields[constraint->fields.first + field].paths;
         for (const tdx_key_path *path = table->paths + paths.first; paths.count--; path++) {
             if ((path->descends ? distance < path->steps.count : distance != path->steps.count) ||
-                !steps_match(identity, path))
+                !tdx_steps_match(identity, path))
                 continue;
             if (index < identity->forked_targets)
                 tdx_raise(identity->heap, TDX_STOPPED);
@@ -116,52 +61,104 @@ static void match_fields(tdx_identity *identity, uint32_t index, size_t depth) {
     }
 }
 
-static void match_seekers(tdx_identity *identity, size_t depth) {
+/* The targets above that look this far down, and then the element's own. Returns what they want. */
+static TDX_NOINLINE unsigned match_targets(tdx_identity *identity, size_t depth) {
+    tdx_key_frame frame = TDX_LAST(identity->frames);
+    identity->serial++;
     for (size_t i = identity->seekers.count; i-- > 0;) {
-        const tdx_key_target *target = &identity->targets.items[identity->seekers.items[i]];
-        if (depth - target->depth > identity->reach)
+        uint32_t index = identity->seekers.items[i];
+        if (depth - identity->targets.items[index].depth > identity->reach)
             break;
-        if (!target->is_spoilt)
-            match_fields(identity, identity->seekers.items[i], depth);
+        if (index < frame.targets && !identity->targets.items[index].is_spoilt)
+            match_fields(identity, index, depth);
     }
+    for (uint32_t i = frame.targets; i < identity->targets.count; i++)
+        match_fields(identity, i, depth);
+    return (identity->wanted_attributes.count ? TDX_IDENTITY_WANTS_ATTRIBUTES : 0U) |
+           (identity->wanted.count > frame.wanted ? TDX_IDENTITY_WANTS_VALUE : 0U);
+}
+
+void tdx_enter_element(tdx_identity *identity, uint32_t name, uint32_t scope, size_t depth) {
+    const tdx_identity_table *table = &identity->table;
+    tdx_key_frame frame = {.depth = depth,
+                           .name = name,
+                           .scope = scope,
+                           .instances = (uint32_t)identity->instances.count,
+                           .targets = (uint32_t)identity->targets.count,
+                           .wanted = (uint32_t)identity->wanted.count};
+    TDX_PUSH(identity->heap, identity->frames, frame);
+    if (scope != TDX_NONE)
+        for (uint32_t i = 0; i < table->scopes[scope].count; i++)
+            tdx_open_instance(identity, table->members[table->scopes[scope].first + i], depth);
+    const tdx_key_route *route = identity->tag.route = tdx_find_route(identity);
+    TDX_LAST(identity->frames).route = route->id;
+    for (uint32_t i = 0; route->has_targets && i < route->picks.count; i++)
+        if (identity->routes.picks.items[route->picks.first + i].cells == TDX_NONE)
+            tdx_open_target(identity, &identity->routes.picks.items[route->picks.first + i], depth);
 }
 
 unsigned tdx_identity_start(tdx_identity *identity, const tdx_batch *batch, const tdx_token *element,
                             uint32_t scope, size_t depth) {
     if (scope == TDX_NONE && !identity->instances.count)
         return 0;
-    const tdx_identity_table *table = &identity->table;
-    tdx_key_frame frame = {depth, element->name, (uint32_t)identity->instances.count,
-                           (uint32_t)identity->targets.count, (uint32_t)identity->wanted.count};
-    TDX_PUSH(identity->heap, identity->frames, frame);
-    identity->serial++;
-    identity->wanted_attributes.count = 0;
-    if (scope != TDX_NONE)
-        for (uint32_t i = 0; i < table->scopes[scope].count; i++)
-            tdx_open_instance(identity, table->members[table->scopes[scope].first + i], depth);
-    match_seekers(identity, depth);
-
-    start_tag tag = {.block = batch->block, .at = element->at, .depth = depth};
-    select_by_group(identity, TDX_UNNAMED_SELECTORS, &tag);
-    if (element->name + 1 < table->group_count)
-        select_by_group(identity, element->name + 1, &tag);
-    for (uint32_t i = frame.targets; i < identity->targets.count; i++)
-        match_fields(identity, i, depth);
-    return TDX_IDENTITY_WANTS_END | (identity->wanted_attributes.count ? TDX_IDENTITY_WANTS_ATTRIBUTES : 0U) |
-           (identity->wanted.count > frame.wanted ? TDX_IDENTITY_WANTS_VALUE : 0U);
+    identity->tag.block = batch->block;
+    identity->tag.at = element->at;
+    identity->tag.position.line = 0;
+    tdx_enter_element(identity, element->name, scope, depth);
+    const tdx_key_route *route = identity->tag.route;
+    for (uint32_t i = 0; i < route->attributes.count; i++)
+        identity->attribute_cells.items[i].node = identity->attribute_cells.items[i].key_length = 0;
+    unsigned wants = route->attributes.count ? TDX_IDENTITY_WANTS_ATTRIBUTES : 0;
+    if (route->has_targets || identity->seekers.count)
+        wants |= match_targets(identity, depth);
+    if (element->kind != TDX_TOKEN_LEAF || scope != TDX_NONE || route->has_targets ||
+        wants & TDX_IDENTITY_WANTS_VALUE)
+        return wants | TDX_IDENTITY_WANTS_END;
+    identity->frames.count--;
+    return wants;
 }
 
-void tdx_identity_attribute(tdx_identity *identity, uint32_t name, const tdx_field_value *value) {
+static TDX_NOINLINE void offer_to_targets(tdx_identity *identity, uint32_t name,
+                                          const tdx_field_value *value) {
     identity->serial++;
     for (size_t i = 0; i < identity->wanted_attributes.count; i++) {
         tdx_key_want want = identity->wanted_attributes.items[i];
-        if (passes(identity, want.attribute, name) && tdx_claim_cell(identity, want))
+        if (tdx_step_passes(identity, want.attribute, name) && tdx_claim_cell(identity, want))
             tdx_fill_cell(identity, want, value);
     }
 }
 
+void tdx_identity_attribute(tdx_identity *identity, uint32_t name, const tdx_field_value *value) {
+    if (identity->wanted_attributes.count)
+        offer_to_targets(identity, name, value);
+    tdx_index_range names = identity->tag.route->attributes;
+    for (uint32_t i = 0; i < names.count; i++) {
+        if (identity->routes.numbers.items[names.first + i] != name)
+            continue;
+        identity->attribute_cells.items[i].node = identity->tag.route->id;
+        if (value->state != TDX_FIELD_INVALID)
+            tdx_store_value(identity, &identity->attribute_cells.items[i], value);
+        return;
+    }
+}
+
 void tdx_identity_end_attributes(tdx_identity *identity) {
+    const tdx_key_routes *routes = &identity->routes;
+    tdx_index_range picks = identity->tag.route->picks;
+    tdx_key key = {0};
     identity->wanted_attributes.count = 0;
+    for (uint32_t i = picks.first; i < picks.first + picks.count; i++) {
+        const tdx_key_pick *pick = &routes->picks.items[i];
+        if (pick->cells == TDX_NONE)
+            continue;
+        if (!pick->repeats_key)
+            key.bytes.data = NULL;
+        tdx_key_tuple tuple = {.instance = pick->instance,
+                               .constraint = pick->constraint,
+                               .cells = identity->attribute_cells.items,
+                               .order = routes->numbers.items + pick->cells};
+        tdx_enter_tuple(identity, &tuple, &key);
+    }
 }
 
 void tdx_identity_end(tdx_identity *identity, const tdx_field_value *value) {

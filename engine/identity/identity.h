@@ -47,7 +47,7 @@ typedef struct tdx_field_value {
 enum {
     TDX_IDENTITY_WANTS_ATTRIBUTES = 1, /* call tdx_identity_attribute for each, defaulted ones too */
     TDX_IDENTITY_WANTS_VALUE = 2,      /* give tdx_identity_end the element's value */
-    TDX_IDENTITY_WANTS_END = 4         /* call tdx_identity_end; set whenever another bit is */
+    TDX_IDENTITY_WANTS_END = 4         /* call tdx_identity_end */
 };
 
 /* At a START or LEAF. `scope` is the declaration's, or TDX_NONE; `depth` grows by one with each level. */

@@ -45,21 +45,21 @@ static const char *describe_values(tdx_identity *identity, const tdx_key_constra
     return tdx_buffer_string(identity->heap, &identity->message);
 }
 
-void tdx_complain_of_field(tdx_identity *identity, tdx_key_want want, const char *clause, const char *fault) {
-    const tdx_key_target *target = &identity->targets.items[want.target];
-    const tdx_key_constraint *constraint = &identity->table.constraints[target->constraint];
-    tdx_text field = text_of(identity, identity->table.fields[constraint->fields.first + want.field].source);
+void tdx_complain_of_field(tdx_identity *identity, uint32_t index, uint32_t field, tdx_position position,
+                           const char *clause, const char *fault) {
+    const tdx_key_constraint *constraint = &identity->table.constraints[index];
+    tdx_text source = text_of(identity, identity->table.fields[constraint->fields.first + field].source);
     tdx_text name = text_of(identity, constraint->name);
-    tdx_complain(identity, target->position, true, clause, "the field '%.*s%s' of the %s '%.*s%s' %s",
-                 TDX_BRIEF(field), category_name(constraint), TDX_BRIEF(name), fault);
+    tdx_complain(identity, position, true, clause, "the field '%.*s%s' of the %s '%.*s%s' %s",
+                 TDX_BRIEF(source), category_name(constraint), TDX_BRIEF(name), fault);
 }
 
-void tdx_complain_of_duplicate(tdx_identity *identity, const tdx_key_target *target, tdx_text key,
+void tdx_complain_of_duplicate(tdx_identity *identity, uint32_t index, tdx_position position, tdx_text key,
                                tdx_text note, const tdx_key_entry *other) {
-    const tdx_key_constraint *constraint = &identity->table.constraints[target->constraint];
+    const tdx_key_constraint *constraint = &identity->table.constraints[index];
     tdx_text name = text_of(identity, constraint->name);
     bool is_key = constraint->category == TDX_CATEGORY_KEY;
-    tdx_complain(identity, target->position, true,
+    tdx_complain(identity, position, true,
                  is_key ? "cvc-identity-constraint.4.2.2" : "cvc-identity-constraint.4.1",
                  "the %s '%.*s%s' already has %s, from line %llu, column %llu", category_name(constraint),
                  TDX_BRIEF(name), describe_values(identity, constraint, key, note),

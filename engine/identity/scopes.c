@@ -1,22 +1,11 @@
 /* Instances of constraints: their tables, the references that are settled when they end, and the tables that
  * they hand to their ancestors (XSD 1.0 part 1, section 3.11.5). */
-#include "base/map.h"
 #include "engine/identity/state.h"
 
 enum { INSTANCE_SIZE = sizeof(tdx_key_instance) + sizeof(tdx_key_store) };
 
-tdx_key tdx_make_key(const tdx_identity *identity, tdx_text bytes) {
-    if (bytes.length > UINT32_MAX)
-        tdx_raise(identity->heap, TDX_NO_MEMORY);
-    return (tdx_key){bytes, (uint32_t)tdx_hash(bytes, identity->seed)};
-}
-
-void tdx_hold(tdx_identity *identity, size_t size, tdx_position position) {
+void tdx_reach_key_limit(tdx_identity *identity, tdx_position position) {
     const tdx_environment *environment = identity->environment;
-    identity->held += size;
-    identity->most_held = TDX_MAX(identity->most_held, identity->held);
-    if (TDX_LIKELY(identity->held <= environment->limits->of[TDX_LIMIT_BUFFER]))
-        return;
     tdx_reportf(environment->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED, .position = position},
                 "while keeping keys and IDs, " TDX_LIMIT_FORMAT,
                 TDX_LIMIT_ARGUMENTS(environment->limits, TDX_LIMIT_BUFFER));

@@ -3,40 +3,22 @@
 
 void tdx_identity_fork(tdx_identity *worker, const tdx_identity *from) {
     tdx_identity_begin(worker);
-    for (size_t i = 0; i < from->frames.count; i++)
-        TDX_PUSH(worker->heap, worker->frames, from->frames.items[i]);
-    for (size_t i = 0; i < from->instances.count; i++) {
-        const tdx_key_instance *instance = &from->instances.items[i];
-        tdx_open_instance(worker, (tdx_scope_member){instance->constraint, instance->selects},
-                          instance->depth);
-    }
-    for (size_t i = 0; i < from->targets.count; i++) {
-        tdx_open_target(worker, from->targets.items[i]);
-        TDX_LAST(worker->targets).is_spoilt = false;
+    worker->tag.position = (tdx_position){.line = 1, .column = 1};
+    for (size_t i = 0; i < from->frames.count; i++) {
+        const tdx_key_frame *frame = &from->frames.items[i];
+        tdx_enter_element(worker, frame->name, frame->scope, frame->depth);
     }
     worker->forked_instances = (uint32_t)from->instances.count;
     worker->forked_targets = (uint32_t)from->targets.count;
 }
 
+/* The frames determine the instances and the targets. */
 static bool has_same_context(const tdx_identity *a, const tdx_identity *b) {
-    if (a->frames.count != b->frames.count || a->instances.count != b->instances.count ||
-        a->seekers.count != b->seekers.count)
+    if (a->frames.count != b->frames.count)
         return false;
     for (size_t i = 0; i < a->frames.count; i++) {
         const tdx_key_frame *left = &a->frames.items[i], *right = &b->frames.items[i];
-        if (left->depth != right->depth || left->name != right->name)
-            return false;
-    }
-    for (size_t i = 0; i < a->instances.count; i++) {
-        const tdx_key_instance *left = &a->instances.items[i], *right = &b->instances.items[i];
-        if (left->depth != right->depth || left->constraint != right->constraint ||
-            left->selects != right->selects)
-            return false;
-    }
-    for (size_t i = 0; i < a->seekers.count; i++) {
-        const tdx_key_target *left = &a->targets.items[a->seekers.items[i]];
-        const tdx_key_target *right = &b->targets.items[b->seekers.items[i]];
-        if (left->depth != right->depth || left->constraint != right->constraint)
+        if (left->depth != right->depth || left->name != right->name || left->scope != right->scope)
             return false;
     }
     return true;

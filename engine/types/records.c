@@ -105,7 +105,10 @@ static bool parts_fit(const tdx_checker *view, uint32_t index) {
 }
 
 static bool operands_fit(const tdx_tables *tables, const tdx_checker *view, const tdx_datatype *type) {
-    switch (type->shortcut == TDX_SHORTCUT_PATTERN ? type->inner : type->shortcut) {
+    if (type->shortcut >= TDX_SHORTCUT_COUNT || type->inner >= TDX_SHORTCUT_PATTERN ||
+        (type->shortcut == TDX_SHORTCUT_STENCIL && type->first >= COUNT_OF(TDX_TYPES_STENCILS, tdx_stencil)))
+        return false;
+    switch (type->shortcut >= TDX_SHORTCUT_PATTERN ? type->inner : type->shortcut) {
     case TDX_SHORTCUT_ENUMERATION:
         return type->high > 32 && type->high < 64 &&
                tdx_range_fits(type->first, tdx_spelling_slots(type),
@@ -113,7 +116,7 @@ static bool operands_fit(const tdx_tables *tables, const tdx_checker *view, cons
     case TDX_SHORTCUT_LIST:
         return type->variety == TDX_VARIETY_LIST && type->first == view->facets[type->facets].item;
     case TDX_SHORTCUT_UNION: return type->variety == TDX_VARIETY_UNION;
-    default: return type->shortcut < TDX_SHORTCUT_COUNT && type->inner < TDX_SHORTCUT_PATTERN;
+    default: return true;
     }
 }
 

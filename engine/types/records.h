@@ -106,7 +106,8 @@ enum {
     TDX_TYPES_PATTERNS,    /* tdx_pattern_facet */
     TDX_TYPES_ENUMERATORS, /* tdx_enumerator */
     TDX_TYPES_SLOTS,       /* uint32_t: hash tables of enumerators, by key */
-    TDX_TYPES_SPELLINGS    /* tdx_string: hash tables of valid texts, for the shortcut */
+    TDX_TYPES_SPELLINGS,   /* tdx_string: hash tables of valid texts, for the shortcut */
+    TDX_TYPES_STENCILS
 };
 
 /* What a datatype, its items or its members involve. */
@@ -139,6 +140,7 @@ typedef enum tdx_shortcut_kind {
     TDX_SHORTCUT_LIST,        /* `low` to `high` items of the datatype `first` */
     TDX_SHORTCUT_UNION,
     TDX_SHORTCUT_PATTERN, /* the patterns, and the `inner` shortcut */
+    TDX_SHORTCUT_STENCIL, /* the same, but first by the stencil `first` */
     TDX_SHORTCUT_COUNT
 } tdx_shortcut_kind;
 
@@ -179,6 +181,16 @@ typedef struct tdx_pattern_facet {
     uint32_t pattern;
     tdx_string source;
 } tdx_pattern_facet;
+
+/* Texts that match a pattern such as \d{3}-[A-Z]{2}: each byte lies in one of the ranges for its place. */
+enum { TDX_STENCIL_SIZE = 16, TDX_STENCIL_RANGES = 3 };
+
+typedef struct tdx_stencil {
+    uint8_t shifts[TDX_STENCIL_RANGES][TDX_STENCIL_SIZE]; /* what moves the range's last byte to 127 */
+    int8_t floors[TDX_STENCIL_RANGES][TDX_STENCIL_SIZE];  /* what its first byte is then just above */
+    uint32_t lengths;                                     /* bit n is set if a text may have n bytes */
+    uint32_t unused[3];
+} tdx_stencil;
 
 typedef struct tdx_enumerator {
     tdx_string text; /* normalised */

@@ -8,9 +8,9 @@
 #include "engine/types/lexical.h"
 
 #define SHORTCUT(name)                                                                                       \
-    static inline bool name(__attribute__((unused)) tdx_checker *checker,                                    \
-                            __attribute__((unused)) const tdx_datatype *type,                                \
-                            __attribute__((unused)) const char *text, __attribute__((unused)) size_t length)
+    static bool name(__attribute__((unused)) tdx_checker *checker,                                           \
+                     __attribute__((unused)) const tdx_datatype *type,                                       \
+                     __attribute__((unused)) const char *text, __attribute__((unused)) size_t length)
 
 TDX_INLINE bool in_range(const tdx_datatype *type, int64_t value) {
     return (value >= type->low) & (value <= type->high);
@@ -113,12 +113,12 @@ TDX_INLINE uint64_t pass_mantissa(const char *text, size_t length, size_t *point
     return *point ? others & (others - has_point) : 0;
 }
 
-SHORTCUT(accept_decimal) {
+TDX_NOINLINE SHORTCUT(accept_long_decimal) {
     size_t minus = text[0] == '-', count = length - minus, point;
     return count <= 32 && pass_mantissa(text + minus, count, &point) == UINT64_C(1) << count;
 }
 
-SHORTCUT(accept_real) {
+TDX_NOINLINE SHORTCUT(accept_long_real) {
     size_t minus = text[0] == '-', count = length - minus, point;
     if (count > 32)
         return false;
@@ -132,7 +132,7 @@ SHORTCUT(accept_real) {
 }
 
 /* The value lies between its first digits and one unit more. Digits are counted as written. */
-SHORTCUT(accept_fixed_point) {
+TDX_NOINLINE SHORTCUT(accept_near_bound) {
     size_t minus = text[0] == '-', count = length - minus, point;
     if (count > 32 || pass_mantissa(text + minus, count, &point) != UINT64_C(1) << count ||
         point > TDX_PACKED_DIGITS - TDX_FIXED_POINT_SCALE)
@@ -145,6 +145,45 @@ SHORTCUT(accept_fixed_point) {
     return in_range(type, with_sign(cut, minus)) &&
            in_range(type, with_sign(cut + (fraction > kept), minus)) &&
            point + fraction <= type->first >> 16 && fraction <= (type->first & 0xFFFF);
+}
+
+/* Whether it is -?D*.?D* with a digit, in at most sixteen bytes. `points` gets the mask of its point. */
+TDX_INLINE bool is_short_decimal(const char *text, size_t length, uint32_t *points) {
+    tdx_lanes bytes = tdx_lanes_load(text);
+    uint32_t live = (UINT32_C(1) << (length & 31)) - 1,
+             digits = tdx_lanes_mask(tdx_lanes_digits(bytes)) & live;
+    *points = tdx_lanes_mask(tdx_lanes_are(bytes, '.')) & live;
+    uint32_t known = digits | (*points & (0 - *points)) | (text[0] == '-');
+    return length <= 16 && known == live && digits;
+}
+
+SHORTCUT(accept_decimal) {
+    uint32_t points;
+    return TDX_LIKELY(is_short_decimal(text, length, &points)) ||
+           accept_long_decimal(checker, type, text, length);
+}
+
+SHORTCUT(accept_real) {
+    uint32_t points;
+    return TDX_LIKELY(is_short_decimal(text, length, &points)) ||
+           accept_long_real(checker, type, text, length);
+}
+
+/* Mostly the whole part settles it, whatever the fraction may be. */
+SHORTCUT(accept_fixed_point) {
+    enum { FRACTION_BITS = 4 * TDX_FIXED_POINT_SCALE };
+    uint32_t points;
+    if (TDX_LIKELY(is_short_decimal(text, length, &points))) {
+        size_t minus = text[0] == '-', point = (size_t)__builtin_ctz(points | 1U << length);
+        size_t whole = point - minus, fraction = length - point - (points != 0);
+        uint64_t units = pack_digits(tdx_lanes_load(text + minus)) >> ((64 - 4 * whole) & 63);
+        int64_t least = (int64_t)((units ^ (0 - minus)) << FRACTION_BITS);
+        if (TDX_LIKELY(whole - 1 < TDX_PACKED_DIGITS - TDX_FIXED_POINT_SCALE && least >= type->low &&
+                       least + (1 << FRACTION_BITS) <= type->high && whole + fraction <= type->first >> 16 &&
+                       fraction <= (type->first & 0xFFFF)))
+            return true;
+    }
+    return accept_near_bound(checker, type, text, length);
 }
 
 /* Whether each of the first `count` bytes lies between those of two models of sixteen. */
@@ -214,7 +253,7 @@ SHORTCUT(accept_union) {
     return false;
 }
 
-SHORTCUT(accept_pattern) {
+TDX_NOINLINE SHORTCUT(accept_pattern) {
     const tdx_facets *facets = &checker->facets[type->facets];
     const tdx_pattern_facet *patterns = checker->patterns + facets->first_pattern;
     tdx_text value = {text, length};
@@ -223,6 +262,20 @@ SHORTCUT(accept_pattern) {
     for (uint32_t i = 0; i < facets->pattern_count; i++)
         if (!tdx_pattern_matches(checker->matcher, patterns[i].pattern, value))
             return false;
+    return type->inner == TDX_SHORTCUT_ANY || tdx_shortcuts[type->inner](checker, type, text, length);
+}
+
+SHORTCUT(accept_stencil) {
+    const tdx_stencil *stencil = &checker->stencils[type->first];
+    tdx_lanes bytes = tdx_lanes_load(text), fine = simde_mm_setzero_si128();
+#pragma GCC unroll 3
+    for (size_t i = 0; i < TDX_STENCIL_RANGES; i++)
+        fine = tdx_lanes_or(fine,
+                            simde_mm_cmpgt_epi8(simde_mm_add_epi8(bytes, tdx_lanes_load(stencil->shifts[i])),
+                                                tdx_lanes_load(stencil->floors[i])));
+    if (TDX_UNLIKELY(length > (size_t)__builtin_ctz(~tdx_lanes_mask(fine)) ||
+                     !(stencil->lengths >> length & 1)))
+        return accept_pattern(checker, type, text, length);
     return type->inner == TDX_SHORTCUT_ANY || tdx_shortcuts[type->inner](checker, type, text, length);
 }
 
@@ -247,4 +300,5 @@ const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_COUNT] = {
     [TDX_SHORTCUT_LIST] = tdx_list_shortcut,
     [TDX_SHORTCUT_UNION] = accept_union,
     [TDX_SHORTCUT_PATTERN] = accept_pattern,
+    [TDX_SHORTCUT_STENCIL] = accept_stencil,
 };

@@ -37,6 +37,7 @@ void tdx_checker_attach(tdx_checker *checker, const tdx_tables *tables) {
     checker->patterns = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_PATTERNS);
     checker->enumerators = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_ENUMERATORS);
     checker->spellings = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_SPELLINGS);
+    checker->stencils = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_STENCILS);
     checker->strings = tables->names.strings;
 }
 

@@ -33,6 +33,7 @@ typedef struct tdx_checker {
     const tdx_pattern_facet *patterns;
     const tdx_enumerator *enumerators;
     const tdx_string *spellings;
+    const tdx_stencil *stencils;
     const char *strings;
     struct tdx_matcher *matcher;
     tdx_heap *heap;

@@ -266,6 +266,7 @@ static void add_pattern(restriction *work) {
         if (facets->patterns[i].pattern != patterns[0].pattern)
             patterns[count++] = facets->patterns[i];
     facets->patterns = patterns;
+    facets->regex = work->alternative_count == 1 ? work->alternatives[0] : NULL;
     facets->pattern_count = count;
     tdx_free(builder->heap, work->pattern_source.data);
 }

@@ -199,6 +199,19 @@ static void plan_enumeration(tdx_type_set *set, tdx_datatype *plan) {
     tdx_free(heap, slots);
 }
 
+static void plan_patterns(tdx_type_set *set, const tdx_simple_type *type, tdx_datatype *plan) {
+    tdx_stencil stencil;
+    plan->inner = plan->shortcut;
+    plan->shortcut = TDX_SHORTCUT_PATTERN;
+    if (type->facets.pattern_count == 1 && type->facets.regex && plan->inner != TDX_SHORTCUT_LIST &&
+        plan->inner != TDX_SHORTCUT_FIXED_POINT &&
+        tdx_draw_stencil(type->facets.regex, plan->white_space == TDX_SPACE_PRESERVE, &stencil)) {
+        plan->shortcut = TDX_SHORTCUT_STENCIL;
+        plan->first =
+            tdx_builder_append(set->builder, TDX_PART_TYPES, TDX_TYPES_STENCILS, &stencil, 1, sizeof stencil);
+    }
+}
+
 void tdx_plan_shortcut(tdx_type_set *set, const tdx_simple_type *type) {
     const tdx_checker *view = tdx_type_set_checker(set);
     tdx_datatype plan = view->datatypes[type->datatype];
@@ -206,10 +219,8 @@ void tdx_plan_shortcut(tdx_type_set *set, const tdx_simple_type *type) {
         tdx_shortcut_kind kind = type->variety == TDX_VARIETY_ATOMIC ? plan_atomic(type, &plan)
                                                                      : plan_composite(view, type, &plan);
         plan.shortcut = (uint8_t)kind;
-        if (type->facets.pattern_count && kind != TDX_SHORTCUT_NONE) {
-            plan.inner = plan.shortcut;
-            plan.shortcut = TDX_SHORTCUT_PATTERN;
-        }
+        if (type->facets.pattern_count && kind != TDX_SHORTCUT_NONE)
+            plan_patterns(set, type, &plan);
     } else if (!(type->flags & (TDX_DATATYPE_HAS_QNAMES | TDX_DATATYPE_HAS_ENTITIES))) {
         plan_enumeration(set, &plan);
     }

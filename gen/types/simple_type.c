@@ -139,6 +139,7 @@ tdx_checker *tdx_type_set_checker(tdx_type_set *set) {
     checker->patterns = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_PATTERNS);
     checker->enumerators = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_ENUMERATORS);
     checker->spellings = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_SPELLINGS);
+    checker->stencils = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_STENCILS);
     checker->strings = tdx_builder_items(builder, TDX_PART_NAMES, TDX_NAMES_STRINGS);
     checker->matcher = tdx_regexes_matcher(set->regexes);
     checker->prefixes = (tdx_prefixes){0};

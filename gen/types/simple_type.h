@@ -40,6 +40,7 @@ typedef struct tdx_facet_set {
     tdx_text bounds[TDX_BOUND_COUNT];  /* by kind, normalised and padded */
     uint64_t counts[TDX_FACET_COUNT];  /* by kind: lengths and digits, and the tdx_white_space */
     const tdx_pattern_facet *patterns; /* a value matches all */
+    const struct tdx_regex *regex;     /* the first pattern, if it has no alternatives */
     const tdx_literal *enumeration;
     size_t pattern_count, enumeration_count;
 } tdx_facet_set;

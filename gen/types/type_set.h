@@ -29,4 +29,7 @@ void tdx_emit_datatype(tdx_type_set *set, tdx_simple_type *type, const tdx_origi
 /* shortcut.c: gives the type's datatype, which is in the tables and has none yet, its shortcut. */
 void tdx_plan_shortcut(tdx_type_set *set, const tdx_simple_type *type);
 
+/* stencil.c: false if the expression does not have a set of characters for each place. */
+bool tdx_draw_stencil(const tdx_regex *regex, bool allows_spaces, tdx_stencil *stencil);
+
 #endif

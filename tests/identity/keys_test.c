@@ -79,7 +79,7 @@ static const struct {
     {UNIQUE("a|./a|*", FIELD("@s|@s")), "", "<a s='1'/>", ""},
     {UNIQUE(".//a/b", FIELD("@s")), "", "<a><b s='1'/><g><b s='1'/></g></a><b s='1'/>", ""},
     {UNIQUE(".//a/b", FIELD("@s")), "", "<a><b s='1'/></a>\n<g><a><b s='1'/></a></g>", "3:7 the unique"},
-    {UNIQUE(".//.", FIELD("@s")), "", "<a s='1'><g s='1'/></a>", "2:1 the unique"},
+    {UNIQUE(".//.", FIELD("@s")), "", "<a s='1'><g s='1'/></a>", "2:10 the unique"},
     {UNIQUE("n|d", FIELD(".")), "", "<n>7</n><d/>", "2:9 the unique"},
     {UNIQUE("z", FIELD(".")), "", "<z xsi:nil='1'/><z xsi:nil='1'/>", ""},
     {UNIQUE("a", FIELD("@s") FIELD("@v")), "", "<a s='ab' v='c'/><a s='a' v='bc'/>", ""},
