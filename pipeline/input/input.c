@@ -231,17 +231,22 @@ static bool recognize_source(tdx_input *input, tdx_text bytes, bool last) {
     return true;
 }
 
+TDX_INLINE bool take_word(tdx_text *bytes, const char *word) {
+    return tdx_text_starts(*bytes, word) && split_off(bytes, strlen(word)).length;
+}
+
 /* Nearly every document starts in one of these ways. */
 TDX_INLINE bool starts_as_utf8(tdx_text bytes) {
     if (bytes.length < 2 || bytes.data[0] != '<')
         return false;
     if (bytes.data[1] != '?')
         return bytes.data[1] != '\0';
-    if (!tdx_text_starts(bytes, "<?xml version=\"1.0\""))
+    if (!take_word(&bytes, "<?xml version=\"1.0\"") && !take_word(&bytes, "<?xml version='1.0'"))
         return false;
-    split_off(&bytes, strlen("<?xml version=\"1.0\""));
-    return tdx_text_starts(bytes, " encoding=\"UTF-8\"") || tdx_text_starts(bytes, " encoding=\"utf-8\"") ||
-           tdx_text_starts(bytes, "?>");
+    if (!take_word(&bytes, " encoding="))
+        return take_word(&bytes, "?>") || take_word(&bytes, " ?>");
+    return take_word(&bytes, "\"UTF-8\"") || take_word(&bytes, "\"utf-8\"") || take_word(&bytes, "'UTF-8'") ||
+           take_word(&bytes, "'utf-8'");
 }
 
 const char *tdx_input_feed(tdx_input *input, const char *bytes, size_t length, bool last, tdx_input_sink sink,

@@ -167,7 +167,8 @@ static bool note(void *seen, const char *bytes, size_t length) {
 }
 
 TEST(utf8_passes_at_once_without_a_copy) {
-    static const char *const starts[] = {"<a>", "\n<", "<?xml version='1.0' encoding='utf-8'", "<?p"};
+    static const char *const starts[] = {"<a>", "\n<", "<?xml version='1.0' encoding='utf-8'",
+                                         "<?xml version='1.0' encoding='utf8'", "<?p"};
     for (size_t i = 0; i < TDX_COUNT(starts); i++) {
         tdx_text seen = {0};
         tdx_input_reset(input, NULL);

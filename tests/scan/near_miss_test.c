@@ -27,6 +27,7 @@ TEST(near_misses_say_what_is_wrong) {
          "!1:7@6 the byte 0xE9 is not UTF-8 here; if the file has another encoding, name it with --encoding"},
         {"<?xml version='1.0' encoding='cp1252'?>\n<a>\x80\x81</a>",
          "!2:5@46 the byte 0x81 starts no character in cp1252"},
+        {"<?xml version='1.0' encoding='ascii'?><a>\r\xE9</a>", "!2:1@42 the byte 0xE9"},
         {"<?xml version='1.0' encoding='utf-16'?><a/>", "name the right one with --encoding"},
     };
     tdx_parser *parser = tdx_parser_new(NULL);
