@@ -35,7 +35,8 @@ typedef struct job {
 typedef struct outcome {
     bool accepted;
     uint64_t matches;
-    double seconds; /* from a contestant that is self-timed */
+    double seconds;             /* from a contestant that is self-timed */
+    uint64_t specialized_bytes; /* that a generated parser read without its tables */
 } outcome;
 
 /* The gravest fault that a contestant must find before it is timed. */
@@ -45,7 +46,7 @@ typedef struct contestant {
     const char *name;
 
     /* Compiles the schema and the queries into a session, which is not timed and serves many documents.
-     * On failure, NULL and the reason. The function itself is NULL for a peer that is not installed. */
+     * On failure, NULL and the reason. The function itself is NULL for one that is not part of this build. */
     void *(*open)(const struct contestant *self, job task, const char **reason);
     outcome (*run)(void *session, tdx_text document);
     void (*close)(void *session);
@@ -57,8 +58,9 @@ typedef struct contestant {
 } contestant;
 
 /* Each list ends with an entry that has no name. */
-extern const contestant tdx_contestants[], stage_contestants[], expat_contestants[], libxml2_contestants[],
-    xerces_contestants[], pugixml_contestants[], gsoap_contestants[], xsdcxx_contestants[];
+extern const contestant tdx_contestants[], compiled_contestants[], stage_contestants[], expat_contestants[],
+    libxml2_contestants[], xerces_contestants[], pugixml_contestants[], gsoap_contestants[],
+    xsdcxx_contestants[];
 
 /* Never NULL: an unknown name is a mistake in the plan, and ends the program. */
 const contestant *contestant_named(const char *name);

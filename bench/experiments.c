@@ -98,7 +98,8 @@ static void plan_order(plan *p) {
 }
 
 static void plan_tables(plan *p) {
-    validate(p, corpora(p, THESIS, (sizes){KB, MB, KB, 100 * MB}), "tdx-dynamic tdx-reloading");
+    validate(p, corpora(p, THESIS, (sizes){KB, MB, KB, 100 * MB}),
+             "tdx tdx-static tdx-dynamic tdx-reloading");
     add(p, LOAD_TIME, corpora(p, THESIS, (sizes){KB, KB, KB, KB}), NULL, "tdx-load");
 }
 
@@ -150,7 +151,9 @@ static void plan_many_queries(plan *p) {
 }
 
 static void plan_generated_parser(plan *p) {
-    validate(p, corpora(p, "choice-list", every_size), "tdx libxml2 gsoap");
+    validate(p, corpora(p, "choice-list", every_size), "tdx tdx-generated libxml2 gsoap");
+    validate(p, corpora(p, THESIS, (sizes){KB, KB, KB, 100 * MB}), "tdx tdx-generated");
+    validate(p, corpora(p, THESIS, (sizes){MB, MB, MB, MB}), "tdx tdx-generated");
     check(p, corpora(p, "choice-list", every_size), "expat");
 }
 

@@ -17,7 +17,7 @@ session *session_for(const contestant *who, job task) {
             return s;
     }
     session *s = LASTING(session);
-    *s = (session){.who = who, .task = task, .reason = "not installed"};
+    *s = (session){.who = who, .task = task, .reason = "not installed, or left out of this build"};
     double start = seconds_now();
     if (who->open)
         s->state = who->open(who, task, &s->reason);

@@ -45,7 +45,7 @@ static bool is_tdx(const contestant *who) {
 
 static bool is_available(const contestant *who) {
     const char *reason;
-    void *state = who->open(who, (job){0}, &reason);
+    void *state = who->open ? who->open(who, (job){0}, &reason) : NULL;
     if (state)
         who->close(state);
     return state;
@@ -81,7 +81,7 @@ static void record_volume(const entry *e, stopwatch *watch, uint64_t bytes, uint
 static void measure_throughput(entry *e, stopwatch *watch) {
     const contestant *who = e->trial.who;
     const corpus *c = e->trial.documents;
-    uint64_t bytes = 0, turns = 0;
+    uint64_t bytes = 0, turns = 0, specialized = 0;
     for (; stopwatch_running(watch); turns++) {
         tdx_text document = c->documents.items[e->next_document];
         if (++e->next_document == c->documents.count)
@@ -92,7 +92,10 @@ static void measure_throughput(entry *e, stopwatch *watch) {
         if (who->self_timed)
             stopwatch_set_seconds(watch, result.seconds);
         bytes += document.length;
+        specialized += result.specialized_bytes;
     }
+    if (strcmp(who->name, "tdx-generated") == 0)
+        stopwatch_set_counter(watch, "specialized_share", (double)specialized / (double)bytes);
     if (e->trial.measures == THROUGHPUT)
         record_volume(e, watch, bytes, turns);
 }

@@ -14,7 +14,7 @@ void *open_session(const contestant *, job task, const char **reason) {
 }
 
 outcome run(void *reader, tdx_text document) {
-    return {(*static_cast<xsdcxx_reader **>(reader))(document), 0, 0};
+    return {(*static_cast<xsdcxx_reader **>(reader))(document), 0, 0, 0};
 }
 
 void close_session(void *) {}

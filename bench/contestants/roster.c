@@ -1,8 +1,11 @@
-/* The contestants by name, with stand-ins for the peers that are not installed, and what they share. */
+/* The contestants by name, with stand-ins for those that this build lacks, and what they share. */
 #include "bench/contestant.h"
 #include "bench/harness.h"
 #include "bench/lasting.h"
 
+#ifndef HAVE_COMPILED
+const contestant compiled_contestants[] = {{.name = "tdx-static"}, {.name = "tdx-generated"}, {0}};
+#endif
 #ifndef HAVE_PUGIXML
 const contestant pugixml_contestants[] = {{.name = "pugixml"}, {0}};
 #endif
@@ -13,9 +16,9 @@ const contestant gsoap_contestants[] = {{.name = "gsoap"}, {0}};
 const contestant xsdcxx_contestants[] = {{.name = "xsdcxx"}, {0}};
 #endif
 
-static const contestant *const lists[] = {tdx_contestants,     stage_contestants,  expat_contestants,
-                                          libxml2_contestants, xerces_contestants, pugixml_contestants,
-                                          gsoap_contestants,   xsdcxx_contestants};
+static const contestant *const lists[] = {tdx_contestants,     compiled_contestants, stage_contestants,
+                                          expat_contestants,   libxml2_contestants,  xerces_contestants,
+                                          pugixml_contestants, gsoap_contestants,    xsdcxx_contestants};
 
 const contestant *contestant_named(const char *name) {
     for (size_t i = 0; i < TDX_COUNT(lists); i++)

@@ -110,7 +110,7 @@ void *open_session(const contestant *, job task, const char **reason) {
 }
 
 outcome run(void *context, tdx_text document) {
-    return {static_cast<session *>(context)->parse(document), 0, 0};
+    return {static_cast<session *>(context)->parse(document), 0, 0, 0};
 }
 
 void close_session(void *context) {

@@ -33,6 +33,7 @@ class Figure:
     unit: str = ""
     runs: int = 1
     matches: float | None = None
+    specialized_share: float | None = None
 
     @property
     def spread(self) -> float:
@@ -54,7 +55,8 @@ def figure_of(runs: list[dict[str, Any]]) -> Figure:
         values, unit = [run["bytes_per_second"] / 1e6 for run in runs], "MB/s"
     else:
         values, unit = [run["real_time"] * MILLISECONDS[run["time_unit"]] for run in runs], "ms"
-    return Figure(median(values), min(values), max(values), unit, len(values), first.get("matches"))
+    counters = first.get("matches"), first.get("specialized_share")
+    return Figure(median(values), min(values), max(values), unit, len(values), *counters)
 
 
 class Results:

@@ -22,6 +22,8 @@ def cell(r: Results, document: str, series: str, baseline: str) -> str:
     if trial not in r.figures:
         return "skipped" if trial in r.skipped else ""
     figure = r.figures[trial]
+    if figure.specialized_share is not None:
+        return f"{number(figure.value)}, {figure.specialized_share:.0%} specialised"
     lead = r.ratio(base, trial) if figure.unit == "MB/s" else r.ratio(trial, base)
     is_peer = not trial.contestant.startswith("tdx")
     return number(figure.value) + (f" ({number(lead.value)}x)" if lead and is_peer else "")
