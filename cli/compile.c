@@ -79,9 +79,32 @@ static exit_code write_depfile(printer *out, tdx_compiler *compiler, const char 
     return close_output(&to, status);
 }
 
+static bool is_device(const char *path) {
+    struct stat file;
+    return stat(path, &file) == 0 && !S_ISREG(file.st_mode);
+}
+
+/* For order.c that is order.h. The source needs no header, so one that goes to no file has none. */
+static exit_code write_parser_header(printer *out, tdx_compiler *compiler, const char *source) {
+    if (is_standard_output(source) || is_device(source))
+        return EXIT_FINE;
+    buffer path = {0};
+    add_bytes(&path, source, (size_t)(strrchr(source, '.') - source));
+    add_string(&path, ".h");
+    output to = {.out = out, .path = path.data};
+    tdx_compiler_on_diagnostic(compiler, NULL, NULL); /* its warnings have been printed */
+    exit_code code = spares_inputs(out->line, to.path)
+                         ? close_output(&to, emit_text(compiler, &to, TDX_EMIT_PARSER_HEADER))
+                         : EXIT_USAGE;
+    free_buffer(&path);
+    return code;
+}
+
 static bool check_destination(const command_line *line, bool is_binary, const char *path) {
-    if (number_or(line, OPTION_EMIT, EMIT_TABLES) == EMIT_PARSER)
-        return usage_error(line, "this release cannot emit a parser; --emit c writes static tables");
+    if (number_or(line, OPTION_EMIT, EMIT_TABLES) == EMIT_PARSER && !is_standard_output(path) &&
+        !is_device(path) && (!strrchr(basename(path), '.') || strcmp(strrchr(path, '.'), ".h") == 0))
+        return usage_error(
+            line, "name the parser's source with its ending, as in -o order.c; its header goes beside it");
     if (is_binary && !given(line, OPTION_OUTPUT))
         return usage_error(line, "give the file for the tables with -o");
     if (is_binary && is_standard_output(path) && isatty(STDOUT_FILENO))
@@ -94,6 +117,7 @@ static bool check_destination(const command_line *line, bool is_binary, const ch
 exit_code run_compile(printer *out) {
     static const tdx_output texts[] = {[EMIT_C] = TDX_EMIT_C,
                                        [EMIT_HEADER] = TDX_EMIT_HEADER,
+                                       [EMIT_PARSER] = TDX_EMIT_PARSER,
                                        [EMIT_GRAMMAR] = TDX_EMIT_GRAMMAR,
                                        [EMIT_DOT] = TDX_EMIT_DOT};
     const command_line *line = out->line;
@@ -109,6 +133,8 @@ exit_code run_compile(printer *out) {
         code = is_binary
                    ? save_tables(compiler, &to)
                    : close_output(&to, emit_text(compiler, &to, explains ? TDX_EMIT_PLANS : texts[emitted]));
+        if (code == EXIT_FINE && emitted == EMIT_PARSER && !explains)
+            code = write_parser_header(out, compiler, to.path);
         if (code == EXIT_FINE && given(line, OPTION_DEPFILE))
             code = write_depfile(out, compiler, to.path);
         tdx_compiler_free(compiler);

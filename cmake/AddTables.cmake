@@ -4,17 +4,21 @@
 # Compiles static tables into the target, and again whenever one of the files, or a schema that they import,
 # changes. The target includes "NAME_tables.h" and calls NAME_tables(). NAME is by default that of the first
 # schema, or else of the target. The caller links the target to tdx::tdx or tdx::static.
+#
+# tdx_add_parser(target [NAME name] SCHEMA file... [CATALOG file...] [OPTIONS argument...])
+#
+# The same for a generated parser: the target includes "NAME_parser.h" and calls NAME_parser_new().
 
 cmake_policy(PUSH)
 cmake_policy(VERSION 3.20)
 
-function(tdx_add_tables target)
-    cmake_parse_arguments(PARSE_ARGV 1 arg "" NAME "SCHEMA;QUERY;QUERY_FILE;GRAMMAR;CATALOG;NAMESPACE;OPTIONS")
+# The body of both functions, which have parsed their arguments. `product` is tables or parser.
+function(tdx_add_generated_source target product)
     if(DEFINED arg_UNPARSED_ARGUMENTS)
-        message(FATAL_ERROR "tdx_add_tables: unexpected arguments: ${arg_UNPARSED_ARGUMENTS}")
+        message(FATAL_ERROR "tdx_add_${product}: unexpected arguments: ${arg_UNPARSED_ARGUMENTS}")
     elseif(NOT DEFINED arg_SCHEMA AND NOT DEFINED arg_QUERY AND NOT DEFINED arg_QUERY_FILE
            AND NOT DEFINED arg_GRAMMAR)
-        message(FATAL_ERROR "tdx_add_tables: give a SCHEMA, QUERY, QUERY_FILE or GRAMMAR")
+        message(FATAL_ERROR "tdx_add_${product}: give a SCHEMA, QUERY, QUERY_FILE or GRAMMAR")
     endif()
     if(NOT DEFINED arg_NAME)
         set(stem ${target})
@@ -46,19 +50,38 @@ function(tdx_add_tables target)
     endforeach()
 
     set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}.tdx")
-    set(stem "${folder}/${arg_NAME}_tables")
+    set(stem "${folder}/${arg_NAME}_${product}")
     file(MAKE_DIRECTORY "${folder}")
+    set(emit c)
+    set(header COMMAND tdx::command compile ${arguments} --emit header -o "${stem}.h" --quiet)
+    if(product STREQUAL "parser")
+        set(emit parser)
+        set(header "")
+    endif()
     add_custom_command(OUTPUT "${stem}.c" "${stem}.h"
-                       COMMAND tdx::command compile ${arguments} --emit c -o "${stem}.c" --depfile "${stem}.d"
-                       COMMAND tdx::command compile ${arguments} --emit header -o "${stem}.h" --quiet
+                       COMMAND tdx::command compile ${arguments} --emit ${emit} -o "${stem}.c" --depfile "${stem}.d"
+                       ${header}
                        DEPENDS ${inputs} tdx::command
                        DEPFILE "${stem}.d"
-                       COMMENT "Compiling the tables ${arg_NAME}" VERBATIM)
+                       COMMENT "Compiling the ${product} ${arg_NAME}" VERBATIM)
     if(NOT CMAKE_C_COMPILER_LOADED)
         set_source_files_properties("${stem}.c" PROPERTIES LANGUAGE CXX)
     endif()
     target_sources(${target} PRIVATE "${stem}.c" "${stem}.h")
     target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${folder}>")
+endfunction()
+
+function(tdx_add_tables target)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" NAME "SCHEMA;QUERY;QUERY_FILE;GRAMMAR;CATALOG;NAMESPACE;OPTIONS")
+    tdx_add_generated_source(${target} tables)
+endfunction()
+
+function(tdx_add_parser target)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" NAME "SCHEMA;CATALOG;OPTIONS")
+    if(NOT DEFINED arg_SCHEMA)
+        message(FATAL_ERROR "tdx_add_parser: give a SCHEMA")
+    endif()
+    tdx_add_generated_source(${target} parser)
 endfunction()
 
 cmake_policy(POP)

@@ -3,6 +3,7 @@
 
 #include "engine/image.h"
 #include "gen/grammar/grammar.h"
+#include "gen/parser/parser.h"
 #include "gen/sources.h"
 #include "gen/tables/static_tables.h"
 #include "gen/xpath/queries.h"
@@ -133,14 +134,32 @@ static void check_request(run *running) {
     const request *asked = &running->request;
     if (!asked->emits)
         return;
-    if ((unsigned)asked->output > TDX_EMIT_PATHS || !asked->writer)
+    if ((unsigned)asked->output > TDX_EMIT_PARSER_DOT || !asked->writer)
         refuse(compilation, "there is no such output, or no writer for it");
-    if ((emits(running, TDX_EMIT_C) || emits(running, TDX_EMIT_HEADER)) &&
+    if ((emits(running, TDX_EMIT_C) || emits(running, TDX_EMIT_HEADER) || emits(running, TDX_EMIT_PARSER) ||
+         emits(running, TDX_EMIT_PARSER_HEADER)) &&
         !tdx_is_c_identifier(asked->identifier))
         refuse(compilation,
                "the name for generated C must be a letter followed by letters, digits and underscores");
-    if ((emits(running, TDX_EMIT_GRAMMAR) || emits(running, TDX_EMIT_DOT)) && !has_schemas(compilation))
+    if ((emits(running, TDX_EMIT_GRAMMAR) || emits(running, TDX_EMIT_DOT) ||
+         asked->output >= TDX_EMIT_PARSER) &&
+        !has_schemas(compilation))
         refuse(compilation, "only schemas have a grammar, and none was given");
+}
+
+static void write_from_tables(run *running) {
+    tdx_heap *heap = running->compilation.heap;
+    const char *identifier = running->request.identifier;
+    switch (running->request.output) {
+    case TDX_EMIT_C: tdx_emit_static_tables(heap, running->tables, identifier, &running->text); break;
+    case TDX_EMIT_HEADER: tdx_emit_static_header(heap, running->tables, identifier, &running->text); break;
+    case TDX_EMIT_PARSER: tdx_emit_parser(heap, running->tables, identifier, &running->text); break;
+    case TDX_EMIT_PARSER_HEADER:
+        tdx_emit_parser_header(heap, running->tables, identifier, &running->text);
+        break;
+    case TDX_EMIT_PARSER_DOT: tdx_emit_generalized_automata(heap, running->tables, &running->text); break;
+    default: break;
+    }
 }
 
 static void run_stages(void *context) {
@@ -164,15 +183,12 @@ static void run_stages(void *context) {
     if (compilation->queries.count)
         tdx_compile_queries(compilation, emits(running, TDX_EMIT_PLANS) ? &running->text : NULL);
     end_stage(compilation);
-    if (!compiler->omit_sources && (!running->request.emits || emits(running, TDX_EMIT_C)))
+    if (!compiler->omit_sources &&
+        (!running->request.emits || emits(running, TDX_EMIT_C) || emits(running, TDX_EMIT_PARSER)))
         keep_recipe(compilation, &compiler->recipe);
     running->tables = tdx_builder_finish(compilation->builder);
-    if (emits(running, TDX_EMIT_C))
-        tdx_emit_static_tables(compilation->heap, running->tables, running->request.identifier,
-                               &running->text);
-    if (emits(running, TDX_EMIT_HEADER))
-        tdx_emit_static_header(compilation->heap, running->tables, running->request.identifier,
-                               &running->text);
+    if (running->request.emits)
+        write_from_tables(running);
 }
 
 static tdx_status compile(const tdx_compiler *compiler, request asked, tdx_tables **tables) {

@@ -129,8 +129,16 @@ static tdx_status parse(tdx_parser *parser, tdx_source source) {
     return tdx_parser_end(parser);
 }
 
+tdx_status tdx_parse_by_tables(tdx_parser *parser, tdx_text message) {
+    return parse(parser, tdx_buffer_source(message.data, message.length));
+}
+
 tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length) {
-    return bytes || !length ? parse(parser, tdx_buffer_source(bytes, length)) : TDX_BAD_ARGUMENT;
+    if ((!bytes && length) || parser->state != TDX_PARSER_IDLE)
+        return TDX_BAD_ARGUMENT;
+    tdx_text message = {bytes, length};
+    return parser->shortcut ? parser->shortcut->parse(parser->shortcut, message)
+                            : tdx_parse_by_tables(parser, message);
 }
 
 tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor) {

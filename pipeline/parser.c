@@ -59,17 +59,18 @@ const tdx_tables *tdx_parser_tables(const tdx_parser *parser) {
     return parser->tables;
 }
 
-static tdx_status refresh(tdx_parser *parser) {
+tdx_status tdx_parser_refresh(tdx_parser *parser) {
     take_offered_tables(parser);
     tdx_status status =
         parser->is_stale ? tdx_lane_prepare(&parser->lane, &parser->settings, parser->tables) : TDX_OK;
+    parser->generation += parser->is_stale;
     parser->is_stale = status != TDX_OK;
     return status;
 }
 
 static void between_documents(void *lane) {
     tdx_parser *parser = (tdx_parser *)((char *)lane - offsetof(tdx_parser, lane));
-    tdx_status status = refresh(parser);
+    tdx_status status = tdx_parser_refresh(parser);
     if (status)
         tdx_raise(&parser->lane.scan_heap, status);
 }
@@ -112,7 +113,7 @@ bool tdx_parser_begin(tdx_parser *parser, const char *name) {
     lane->reporter =
         (tdx_reporter){settings->on_diagnostic, settings->diagnostic_context, .file = parser->name};
     lane->scanner = tdx_scanner_start(settings->kernel);
-    if (!survives(parser, refresh(parser)) ||
+    if (!survives(parser, tdx_parser_refresh(parser)) ||
         (!parser->input && !survives(parser, tdx_try(&parser->input_heap, make_input, parser))))
         return false;
     tdx_input_reset(parser->input, settings->encoding.length ? settings->encoding.data : NULL);
@@ -205,4 +206,8 @@ uint64_t tdx_parser_bytes(const tdx_parser *parser) {
 
 uint64_t tdx_parser_documents(const tdx_parser *parser) {
     return parser->lane.tokenizer ? tdx_tokenizer_documents(parser->lane.tokenizer) : 0;
+}
+
+uint64_t tdx_parser_specialized_bytes(const tdx_parser *parser) {
+    return parser->shortcut ? parser->shortcut->bytes : 0;
 }

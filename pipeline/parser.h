@@ -12,9 +12,17 @@ typedef enum tdx_parser_state {
     TDX_PARSER_DONE /* the verdict is in, and the rest of the input is of no use */
 } tdx_parser_state;
 
+/* Generated code, which has the first try at a buffer. */
+typedef struct tdx_shortcut_driver {
+    tdx_status (*parse)(struct tdx_shortcut_driver *driver, tdx_text message);
+    uint64_t bytes; /* of the messages that it did not hand over */
+} tdx_shortcut_driver;
+
 struct tdx_parser {
     tdx_settings settings;
-    bool is_stale; /* the lane does not reflect the settings and tables */
+    bool is_stale;                 /* the lane does not reflect the settings and tables */
+    uint64_t generation;           /* counts the times that it was made to */
+    tdx_shortcut_driver *shortcut; /* or NULL */
     tdx_tables *tables;
     _Atomic(void *)
         offered; /* tables for the next document; the parser itself for none; NULL for no change */
@@ -29,6 +37,12 @@ struct tdx_parser {
     tdx_placement placement;           /* the last that was worked out */
     tdx_run_record *record;            /* NULL unless the input is profiled */
 };
+
+/* Brings the stages up to date with the settings and with any tables that were offered. */
+tdx_status tdx_parser_refresh(tdx_parser *parser);
+
+/* As tdx_parse, without generated code. */
+tdx_status tdx_parse_by_tables(tdx_parser *parser, tdx_text message);
 
 /* Readies the stages for an input. False, with the verdict in, if that fails. */
 bool tdx_parser_begin(tdx_parser *parser, const char *name);

@@ -33,9 +33,7 @@ static void put_in_comment(tdx_heap *heap, tdx_buffer *out, tdx_text text) {
     }
 }
 
-/* Names that differ only in their namespace, or in what C cannot spell, are told apart by _2, _3 and so on.
- */
-static void put_constant_name(tdx_heap *heap, tdx_buffer *out, tdx_map *taken, tdx_text local) {
+void tdx_put_c_name(tdx_heap *heap, tdx_buffer *out, tdx_map *taken, tdx_text local) {
     size_t start = out->length;
     for (size_t i = 0; i < TDX_MIN(local.length, LONGEST_NAME); i++)
         if ((local.data[i] & 0xC0) != 0x80)
@@ -55,7 +53,7 @@ static void put_constant(tdx_heap *heap, tdx_buffer *out, tdx_map *taken, const 
     if (!local.length)
         return;
     tdx_buffer_printf(heap, out, "    %s_TOKEN_", prefix);
-    put_constant_name(heap, out, taken, local);
+    tdx_put_c_name(heap, out, taken, local);
     tdx_buffer_printf(heap, out, " = %u, /* %s", name, uri.length ? "{" : "");
     put_in_comment(heap, out, uri);
     tdx_buffer_printf(heap, out, "%s", uri.length ? "}" : "");

@@ -75,7 +75,10 @@ typedef enum tdx_output {
     TDX_EMIT_C = 2,       /* C source of static tables */
     TDX_EMIT_HEADER = 3,  /* the header for that source, with a constant for each token */
     TDX_EMIT_PLANS = 4,   /* each query's plan and what it must buffer, for people */
-    TDX_EMIT_PATHS = 5    /* the path of each schema file that was read, ended by a NUL */
+    TDX_EMIT_PATHS = 5,   /* the path of each schema file that was read, ended by a NUL */
+    TDX_EMIT_PARSER = 6,  /* C source of a parser that is specialised to the schema, with its static tables */
+    TDX_EMIT_PARSER_HEADER = 7, /* the header for that source, with its handlers */
+    TDX_EMIT_PARSER_DOT = 8     /* the generalized automata behind that source, for Graphviz */
 } tdx_output;
 
 /* Compiles, and writes a text. Names in C start with `identifier`, which other outputs ignore. */

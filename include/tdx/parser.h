@@ -99,4 +99,8 @@ TDX_API void tdx_parser_reset(tdx_parser *parser);
 TDX_API uint64_t tdx_parser_bytes(const tdx_parser *parser);
 TDX_API uint64_t tdx_parser_documents(const tdx_parser *parser);
 
+/* For a generated parser: the bytes of all the messages that its own code has read without handing them over.
+ */
+TDX_API uint64_t tdx_parser_specialized_bytes(const tdx_parser *parser);
+
 #endif
