@@ -72,7 +72,12 @@ TDX_READ bool tdx_read_is_space(char c) {
 
 /* Indentation is the same at each place in the code, so these branches are predicted and cost no waiting. */
 TDX_READ const char *tdx_read_spaces(const char *at) {
-    at += *at == '\n' ? 1 : 0;
+    if (*at != '\n') {
+        while (tdx_read_is_space(*at))
+            at++;
+        return at;
+    }
+    at++;
     while (memcmp(at, "  ", 2) == 0)
         at += 2;
     while (*at != '<' && tdx_read_is_space(*at))
@@ -118,28 +123,36 @@ TDX_READ tdx_read_vector tdx_read_sixteen(const char *at) {
     return v;
 }
 
-/* The place of the first byte that is all ones, or 16. */
-TDX_READ size_t tdx_read_first(tdx_read_vector flags) {
+/* A bit for each byte that is all ones. The multiplication gathers eight bytes' low bits in the top byte. */
+TDX_READ uint64_t tdx_read_bits(tdx_read_vector flags) {
 #if defined(__SSE2__)
     typedef char bytes __attribute__((vector_size(16)));
-    return (size_t)__builtin_ctz((unsigned)__builtin_ia32_pmovmskb128((bytes)flags) | 0x10000);
+    return (unsigned)__builtin_ia32_pmovmskb128((bytes)flags);
 #else
+    const uint64_t low = UINT64_C(0x0101010101010101), gather = UINT64_C(0x0102040810204080);
     uint64_t halves[2];
     memcpy(halves, &flags, sizeof halves);
-    return (size_t)(halves[0]   ? __builtin_ctzll(halves[0]) / 8
-                    : halves[1] ? 8 + __builtin_ctzll(halves[1]) / 8
-                                : 16);
+    return (halves[0] & low) * gather >> 56 | (halves[1] & low) * gather >> 56 << 8;
 #endif
+}
+
+/* The place of the first such byte, or 16. */
+TDX_READ size_t tdx_read_first(tdx_read_vector flags) {
+    return (size_t)__builtin_ctzll(tdx_read_bits(flags) | 0x10000);
+}
+
+TDX_READ uint64_t tdx_read_stops(const char *at, char end) {
+    tdx_read_vector v = tdx_read_sixteen(at);
+    return tdx_read_bits((v < ' ') | (v == '<') | (v == '&') | (v == (signed char)(end == '<' ? ']' : end)));
 }
 
 /* Text up to `end`, which is '<' or a quote. Plain text is printable ASCII without '&' and ']'. */
 TDX_READ const char *tdx_read_text(tdx_reader *r, const char *at, char end, tdx_text *text) {
     const char *stop = at;
-    for (size_t plain = 16; plain == 16; stop += plain) {
-        tdx_read_vector v = tdx_read_sixteen(stop);
-        plain = tdx_read_first((v < ' ') | (v == '<') | (v == '&') |
-                               (v == (signed char)(end == '<' ? ']' : end)));
-    }
+    uint64_t stops;
+    while (__builtin_expect(!(stops = tdx_read_stops(stop, end) | tdx_read_stops(stop + 16, end) << 16), 0))
+        stop += 32;
+    stop += __builtin_ctzll(stops);
     if (__builtin_expect(*stop != end, 0)) {
         tdx_text rewritten;
         stop = tdx_reader_rewrite(r, at, end, &rewritten);
@@ -163,9 +176,10 @@ TDX_READ bool tdx_read_has_attribute(const char **at) {
 
 /* A quoted value; returns the place after it. */
 TDX_READ const char *tdx_read_value(tdx_reader *r, const char *at, tdx_text *text) {
-    if (*at != '"' && *at != '\'')
-        return NULL;
-    at = tdx_read_text(r, at + 1, *at, text);
+    if (__builtin_expect(*at == '"', 1))
+        at = tdx_read_text(r, at + 1, '"', text);
+    else
+        at = *at == '\'' ? tdx_read_text(r, at + 1, '\'', text) : NULL;
     return at ? at + 1 : NULL;
 }
 
@@ -175,15 +189,21 @@ TDX_READ const char *tdx_read_opening(tdx_reader *r, const char *tag, const char
     *is_empty = *at != '>';
     if (*is_empty && !tdx_read_is(at++, "/>", 2))
         return NULL;
-    return !r->wanted[element] || tdx_reader_begin(r, element, tag) ? at + 1 : NULL;
+    return __builtin_expect(!r->wanted[element], 1) || tdx_reader_begin(r, element, tag) ? at + 1 : NULL;
 }
 
 /* The end tag of the element whose start tag's name ends at `name_end`; returns the place after it. */
 TDX_READ const char *tdx_read_closing(const char *tag, const char *name_end, const char *at) {
-    size_t length = (size_t)(name_end - tag) - 1, same = 0;
-    for (size_t run = 16; run == 16 && same < length; same += run)
-        run = tdx_read_first(tdx_read_sixteen(tag + 1 + same) != tdx_read_sixteen(at + 2 + same));
-    return at[1] == '/' && same >= length && at[length + 2] == '>' ? at + length + 3 : NULL;
+    const size_t length = (size_t)(name_end - tag) - 1;
+    size_t same = 0;
+    for (; __builtin_expect(length - same > 16, 0); same += 16)
+        if (tdx_read_bits(tdx_read_sixteen(tag + 1 + same) == tdx_read_sixteen(at + 2 + same)) != 0xFFFF)
+            return NULL;
+    same += (size_t)__builtin_ctzll(
+        ~tdx_read_bits(tdx_read_sixteen(tag + 1 + same) == tdx_read_sixteen(at + 2 + same)));
+    if (__builtin_expect(at[1] != '/' || same < length || at[length + 2] != '>', 0))
+        return NULL;
+    return at + length + 3;
 }
 
 /* An element's value and its end tag. */
