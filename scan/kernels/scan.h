@@ -44,19 +44,44 @@ TDX_INLINE word_classes classify(const char *bytes) {
     return word;
 }
 
-/* Flags each first byte that cannot go with the byte after it. Three tables, by the two nibbles of the first
- * and the high nibble of the second, name the faults that each nibble is part of; a fault is real when all
- * three name it. ED A0 is a surrogate: E names SHORT_3 and SURROGATE, D and A both name SURROGATE. */
-TDX_INLINE uint64_t bad_pairs(vector first, vector second) {
-    enum { SHORT_2 = 1, SHORT_3 = 2, SURROGATE = 4, SHORT_4 = 8, ABOVE_F4 = 16, TOO_LARGE = 32 };
-    enum { ALWAYS = SHORT_2 | ABOVE_F4, F5 = ABOVE_F4 };
-    static const uint8_t by_high[16] = {
-        [0xC] = SHORT_2, [0xE] = SHORT_3 | SURROGATE, [0xF] = SHORT_4 | ABOVE_F4 | TOO_LARGE};
-    static const uint8_t by_low[16] = {SHORT_2 | SHORT_3 | SHORT_4,
-                                       SHORT_2,
-                                       0,
-                                       0,
-                                       TOO_LARGE,
+/* The faults that each byte makes with the one before it (Keiser and Lemire, "Validating UTF-8 in less than
+ * one instruction per byte"). Three tables, by the two nibbles of the first and the high nibble of the
+ * second, name the faults that each nibble is part of; a fault is real when all three name it. ED A0 is a
+ * surrogate: E, D and A all name SURROGATE. The top bit, for two continuations in a row, is not yet a fault.
+ */
+TDX_INLINE vector pair_faults(vector first, vector second) {
+    enum {
+        CUT = 1,
+        STRAY = 2,
+        PADDED_2 = 4,
+        PADDED_3 = 8,
+        SURROGATE = 16,
+        F_THEN_8 = 32,
+        TOO_LARGE = 64,
+        TWO = 128
+    };
+    enum { ANY = CUT | STRAY | TWO, F5 = ANY | F_THEN_8 | TOO_LARGE, NEXT = STRAY | TWO | PADDED_2 };
+    static const uint8_t by_high[16] = {STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        STRAY,
+                                        TWO,
+                                        TWO,
+                                        TWO,
+                                        TWO,
+                                        CUT | PADDED_2,
+                                        CUT,
+                                        CUT | PADDED_3 | SURROGATE,
+                                        CUT | F_THEN_8 | TOO_LARGE};
+    static const uint8_t by_low[16] = {ANY | PADDED_2 | PADDED_3 | F_THEN_8,
+                                       ANY | PADDED_2,
+                                       ANY,
+                                       ANY,
+                                       ANY | TOO_LARGE,
                                        F5,
                                        F5,
                                        F5,
@@ -68,42 +93,82 @@ TDX_INLINE uint64_t bad_pairs(vector first, vector second) {
                                        F5 | SURROGATE,
                                        F5,
                                        F5};
-    static const uint8_t by_next[16] = {[0x8] = ALWAYS | SHORT_3 | SHORT_4,
-                                        [0x9] = ALWAYS | SHORT_3 | TOO_LARGE,
-                                        [0xA] = ALWAYS | SURROGATE | TOO_LARGE,
-                                        [0xB] = ALWAYS | SURROGATE | TOO_LARGE};
+    static const uint8_t by_next[16] = {CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        NEXT | PADDED_3 | F_THEN_8,
+                                        NEXT | PADDED_3 | TOO_LARGE,
+                                        NEXT | SURROGATE | TOO_LARGE,
+                                        NEXT | SURROGATE | TOO_LARGE,
+                                        CUT,
+                                        CUT,
+                                        CUT,
+                                        CUT};
     vector faults = vector_and(vector_look_up(by_high, vector_high_nibbles(first)),
                                vector_look_up(by_low, vector_and(first, vector_splat(0x0F))));
-    faults = vector_and(faults, vector_look_up(by_next, vector_high_nibbles(second)));
-    return flags_bits(vector_below(vector_splat(0), faults));
+    return vector_and(faults, vector_look_up(by_next, vector_high_nibbles(second)));
 }
 
-/* Returns the faults in a word's UTF-8. `owed` has a bit for each of the word's first bytes that a character
- * in the word before needs as a continuation, and is left so for the next word. */
-TDX_INLINE uint64_t check_utf8(const char *bytes, uint64_t high, uint64_t live, uint64_t *owed) {
-    uint64_t continuations = 0, below_e0 = 0, below_f0 = 0, faults = 0;
+/* Adds to `faults` those of bytes 1 to 64 of a word, each judged by the three before it. So a character that
+ * the next word cuts short is found even if that word is all ASCII. */
+TDX_INLINE vector check_utf8(const char *bytes, vector faults) {
 #pragma GCC unroll 4
-    for (int i = 0; i < 64; i += VECTOR_SIZE) {
-        vector v = vector_load(bytes + i), next = vector_load(bytes + i + 1);
-        continuations |= flags_bits(is_below(v, 0xC0)) << i;
-        below_e0 |= flags_bits(is_below(v, 0xE0)) << i;
-        below_f0 |= flags_bits(is_below(v, 0xF0)) << i;
-        /* U+FFFE and U+FFFF, which XML forbids, are EF BF BE and EF BF BF. */
-        flags last = is_byte(vector_and(vector_load(bytes + i + 2), vector_splat(0xFE)), 0xBE);
-        faults |= (bad_pairs(v, next) |
-                   flags_bits(flags_and(flags_and(is_byte(v, 0xEF), is_byte(next, 0xBF)), last)))
-                  << i;
+    for (int i = 1; i <= 64; i += VECTOR_SIZE) {
+        vector v = vector_load(bytes + i), back_1 = vector_load(bytes + i - 1),
+               back_2 = vector_load(bytes + i - 2);
+        /* The top bit says that this must be a third or fourth byte: E0 - 60 and F0 - 70 are 80. */
+        vector is_due = vector_or(vector_subtract_saturating(back_2, vector_splat(0x60)),
+                                  vector_subtract_saturating(vector_load(bytes + i - 3), vector_splat(0x70)));
+        /* This is 0 at U+FFFE and U+FFFF, EF BF BE and EF BF BF, which XML forbids. */
+        vector apart = vector_or(
+            vector_or(vector_xor(back_2, vector_splat(0xEF)), vector_xor(back_1, vector_splat(0xBF))),
+            vector_xor(vector_or(v, vector_splat(1)), vector_splat(0xBF)));
+        faults =
+            vector_or(faults, vector_xor(pair_faults(back_1, v), vector_and(is_due, vector_splat(0x80))));
+        faults = vector_or(faults, vector_subtract_saturating(vector_splat(1), apart));
     }
-    uint64_t needs_1 = high & ~continuations, needs_2 = high & ~below_e0, needs_3 = high & ~below_f0;
-    uint64_t expected = *owed | needs_1 << 1 | needs_2 << 2 | needs_3 << 3;
-    *owed = needs_1 >> 63 | needs_2 >> 62 | needs_3 >> 61;
-    return (faults & live) | (expected ^ (continuations & live));
+    return faults;
+}
+
+/* Byte 0 is checked with the word before, unless that ends in ASCII. */
+TDX_INLINE bool starts_astray(const char *bytes) {
+    return ((uint8_t)bytes[-1] >> 7 | (uint8_t)(bytes[0] ^ 0x80) >> 6) == 0;
+}
+
+TDX_INLINE bool is_all_zero(vector v) {
+    return flags_bits(is_byte(v, 0)) == UINT64_MAX >> (64 - VECTOR_SIZE);
+}
+
+/* The first and the last word of a block are checked in a copy that has ASCII around it. */
+static TDX_NOINLINE bool is_utf8_at_edge(const tdx_block *block, uint32_t at) {
+    char copy[2 + 64 + 1] = {0};
+    if (at)
+        memcpy(copy, block->bytes + at - 2, 2);
+    memcpy(copy + 2, block->bytes + at, TDX_MIN(block->size - at, 64 + 1));
+    return !starts_astray(copy + 2) && is_all_zero(check_utf8(copy + 2, vector_splat(0)));
+}
+
+/* Checks the listed words, which are all that have bytes above 127. */
+static TDX_NOINLINE bool is_utf8(const tdx_block *block, const uint16_t *words, const uint16_t *end) {
+    bool is_bad = *words == 0 && !is_utf8_at_edge(block, *words++);
+    while (words < end && end[-1] * 64U + 64 >= block->size)
+        is_bad |= !is_utf8_at_edge(block, *--end * 64U);
+    vector faults = vector_splat(0);
+    for (; words < end; words++) {
+        is_bad |= starts_astray(block->bytes + *words * 64);
+        faults = check_utf8(block->bytes + *words * 64, faults);
+    }
+    return !is_bad && is_all_zero(faults);
 }
 
 /* What the odd words of a block come to. */
 typedef struct {
-    uint64_t faults, specials, high, lone_returns;
-    uint64_t owed; /* as check_utf8 has it */
+    uint64_t faults, specials, lone_returns;
 } odd_findings;
 
 TDX_INLINE uint64_t high_bits(const char *bytes) {
@@ -134,37 +199,27 @@ TDX_INLINE uint64_t scan_odd_ascii(const char *bytes, uint64_t odd, uint64_t *br
     return odd & (returns | ampersands | (brackets & closers));
 }
 
-/* The first pass left the word's odd bytes where its specials belong. */
-TDX_INLINE void scan_odd_word(const char *bytes, uint32_t w, uint64_t live, tdx_index *index,
-                              odd_findings *found) {
-    bytes += w * 64;
-    const uint64_t high = high_bits(bytes) & live, ascii = index->specials[w] & ~high;
-    found->specials |= index->specials[w] =
-        ascii ? scan_odd_ascii(bytes, ascii, &index->breaks[w], found) : 0;
-    found->high |= high;
-    if (!high)
-        return;
-    found->faults |= check_utf8(bytes, high, live, &found->owed);
-    /* If the next word starts with ASCII it may not be odd, and nothing would look at what it owes. */
-    found->faults |= found->owed & ((uint8_t)bytes[64] < 0x80);
-}
-
-TDX_INLINE bool scan_odd_words(tdx_block *block, tdx_index *index, const uint16_t *words,
-                               const uint16_t *end) {
+/* A word that has bytes above 127 is listed in place, over the odd words that are done. The first pass left a
+ * word's odd bytes, none of them past the block's end, where its specials belong. */
+TDX_INLINE bool scan_odd_words(tdx_block *block, tdx_index *index, uint16_t *words, const uint16_t *end) {
     const char *const bytes = block->bytes;
     const uint32_t last = block->size / 64;
-    const bool is_last_odd = words < end && end[-1] == last;
+    uint16_t *high_words = words;
     odd_findings found = {0};
-    for (; words < end - is_last_odd; words++)
-        scan_odd_word(bytes, *words, UINT64_MAX, index, &found);
-    if (is_last_odd)
-        scan_odd_word(bytes, last, live_bits(block->size), index, &found);
+    for (const uint16_t *word = words; word < end; word++) {
+        const uint32_t w = *word;
+        const uint64_t odd = index->specials[w], ascii = odd & ~high_bits(bytes + w * 64);
+        found.specials |= index->specials[w] =
+            ascii ? scan_odd_ascii(bytes + w * 64, ascii, &index->breaks[w], &found) : 0;
+        *high_words = (uint16_t)w;
+        high_words += odd != ascii;
+    }
     for (uint32_t w = 0; TDX_UNLIKELY(found.lone_returns) && w < last; w++)
         index->lines_before[w + 1] =
             (uint16_t)(index->lines_before[w] + __builtin_popcountll(index->breaks[w]));
-    block->is_ascii = !found.high;
+    block->is_ascii = high_words == words;
     block->has_specials |= found.specials != 0;
-    return !found.faults && !found.owed;
+    return !found.faults && (block->is_ascii || is_utf8(block, words, high_words));
 }
 
 typedef struct {

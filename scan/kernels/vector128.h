@@ -24,6 +24,18 @@ TDX_INLINE vector vector_add_saturating(vector a, vector b) {
     return simde_mm_adds_epu8(a, b);
 }
 
+TDX_INLINE vector vector_or(vector a, vector b) {
+    return simde_mm_or_si128(a, b);
+}
+
+TDX_INLINE vector vector_xor(vector a, vector b) {
+    return simde_mm_xor_si128(a, b);
+}
+
+TDX_INLINE vector vector_subtract_saturating(vector a, vector b) {
+    return simde_mm_subs_epu8(a, b);
+}
+
 TDX_INLINE vector vector_splat(int byte) {
     return simde_mm_set1_epi8((int8_t)byte);
 }

@@ -22,6 +22,18 @@ TDX_INLINE vector vector_add_saturating(vector a, vector b) {
     return simde_mm256_adds_epu8(a, b);
 }
 
+TDX_INLINE vector vector_or(vector a, vector b) {
+    return simde_mm256_or_si256(a, b);
+}
+
+TDX_INLINE vector vector_xor(vector a, vector b) {
+    return simde_mm256_xor_si256(a, b);
+}
+
+TDX_INLINE vector vector_subtract_saturating(vector a, vector b) {
+    return simde_mm256_subs_epu8(a, b);
+}
+
 TDX_INLINE vector vector_splat(int byte) {
     return simde_mm256_set1_epi8((int8_t)byte);
 }

@@ -18,6 +18,18 @@ TDX_INLINE vector vector_and(vector a, vector b) {
     return _mm512_and_si512(a, b);
 }
 
+TDX_INLINE vector vector_or(vector a, vector b) {
+    return _mm512_or_si512(a, b);
+}
+
+TDX_INLINE vector vector_xor(vector a, vector b) {
+    return _mm512_xor_si512(a, b);
+}
+
+TDX_INLINE vector vector_subtract_saturating(vector a, vector b) {
+    return _mm512_subs_epu8(a, b);
+}
+
 TDX_INLINE vector vector_splat(int byte) {
     return _mm512_set1_epi8((char)byte);
 }
