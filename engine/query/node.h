@@ -9,15 +9,29 @@
  * content. Adjacent pieces of text are one node. */
 typedef struct tdx_node {
     tdx_match_kind kind;
-    bool is_whole;  /* `value` is its string value, and it has no content besides */
-    size_t depth;   /* 0 for the document */
-    uint64_t order; /* larger than that of every node before it */
+    bool is_whole;    /* `value` is its string value, and it has no content besides */
+    bool is_typed_id; /* the schema makes this attribute an xs:ID */
+    size_t depth;     /* 0 for the document */
+    uint64_t order;   /* larger than that of every node before it */
     tdx_text value;
     const tdx_batch *batch;
     const tdx_token *token;       /* NULL for the document and for text */
     const tdx_bindings *bindings; /* its own declarations included */
     tdx_position position;        /* if positions were asked for */
 } tdx_node;
+
+/* Whether an entry of the bindings gives its prefix a namespace, and no later one hides it. */
+static inline bool tdx_binding_is_in_force(const tdx_bindings *bindings, size_t entry) {
+    tdx_binding binding = tdx_bindings_at(bindings, entry), found;
+    return binding.uri.length && tdx_bindings_find(bindings, binding.prefix, &found) &&
+           found.uri.data == binding.uri.data && found.uri.length;
+}
+
+/* How many entries of the bindings an element did not declare itself. */
+static inline size_t tdx_inherited_bindings(const tdx_node *element) {
+    const tdx_bindings *bindings = element->bindings;
+    return element->token->flags & TDX_TOKEN_BINDS ? TDX_LAST(bindings->marks) : bindings->entries.count;
+}
 
 static inline uint32_t tdx_node_name(const tdx_node *node) {
     bool is_named = node->kind == TDX_MATCH_ELEMENT || node->kind == TDX_MATCH_ATTRIBUTE;

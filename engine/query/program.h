@@ -166,14 +166,14 @@ typedef struct tdx_formula {
     uint32_t kind, a, b;
     union {
         uint32_t atom;
-        uint32_t prospect; /* of DOWN and RIGHT: where its bits start in the prospects, or TDX_NONE */
+        uint32_t prospect; /* of DOWN and RIGHT: where its bytes start in the prospects, or TDX_NONE */
     };
     tdx_node_test test;
 } tdx_formula;
 
 typedef enum tdx_atom_kind {
     TDX_TEST_EXISTS,
-    TDX_TEST_EQUALS,
+    TDX_TEST_EQUALS, /* as a string; or it differs, by `op` */
     TDX_TEST_STARTS_WITH,
     TDX_TEST_CONTAINS,
     TDX_TEST_COMPARE,     /* as a number, by `op` */
@@ -206,7 +206,7 @@ typedef struct tdx_query_key {
 typedef enum tdx_output_action {
     TDX_OUTPUT_MATCH,
     TDX_OUTPUT_FAMILY, /* each key that the formula gives stands for its members */
-    /* The rest are aggregates: output n is argument n of its query's expression. */
+    /* The rest are aggregates: a query's nth output is argument n of its expression. */
     TDX_OUTPUT_COUNT,
     TDX_OUTPUT_EXISTS,
     TDX_OUTPUT_SUM,
@@ -215,7 +215,8 @@ typedef enum tdx_output_action {
     TDX_OUTPUT_ACTIONS
 } tdx_output_action;
 
-/* Outputs are in the order of their queries; a family stands before its first member. */
+/* Families come first, each with the query of its first member; the rest are in the order of their queries.
+ */
 typedef struct tdx_query_output {
     uint32_t formula; /* TDX_NEVER for members of a family and for grammar queries */
     uint32_t rest;    /* if not TDX_NONE, the nodes are what this expression selects from the formula's */
@@ -250,11 +251,9 @@ enum {
     TDX_QUERIES_EXPRESSIONS,
     TDX_QUERIES_OPERANDS,
     TDX_QUERIES_MARKS,
-    /* Bytes, one for each state of the grammar: which of these may still make a formula true. */
+    /* A byte for each state of the grammar: whether a valid document can still make a formula true. */
     TDX_QUERIES_PROSPECTS
 };
-
-enum { TDX_PROSPECT_LATER = 1, TDX_PROSPECT_INSIDE = 2 }; /* a later child; what is in the current one */
 
 typedef struct tdx_query_program {
     const tdx_name_table *names;

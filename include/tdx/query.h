@@ -59,7 +59,8 @@ TDX_API tdx_status tdx_parser_set_match_form(tdx_parser *parser, tdx_match_form 
 TDX_API tdx_status tdx_parser_set_match_order(tdx_parser *parser, tdx_match_order order);
 TDX_API tdx_status tdx_parser_set_match_flag(tdx_parser *parser, tdx_match_flag flag, bool on);
 
-/* The matches of a query since the counts were last cleared, over any number of documents and inputs. */
+/* The matches of a query over any number of documents and inputs, since the counts were cleared or the
+ * parser's tables or options last changed. */
 TDX_API uint64_t tdx_parser_match_count(const tdx_parser *parser, size_t query);
 TDX_API void tdx_parser_clear_match_counts(tdx_parser *parser);
 

@@ -1,0 +1,129 @@
+/* The automaton that all queries share, built lazily as documents are read.
+ *
+ * A state is what an element's children need to know: which UP formulas certainly hold, and which formulas
+ * have a value of their own in a slot of the element's frame. A transition is the formulas partially
+ * evaluated for one name in one state. Whatever names alone decide is gone from it; what remains is a short
+ * list of instructions, and most often nothing. */
+#ifndef TDX_ENGINE_QUERY_AUTOMATON_H
+#define TDX_ENGINE_QUERY_AUTOMATON_H
+
+#include "base/map.h"
+#include "engine/query/node.h"
+
+typedef enum tdx_slot_role {
+    TDX_SLOT_INHERITED,  /* the value of an UP formula for the children */
+    TDX_SLOT_BORROWED,   /* an ancestor's gate for a DOWN formula */
+    TDX_SLOT_CHILDREN,   /* the element's own gate for a DOWN formula */
+    TDX_SLOT_ATTRIBUTES, /* its gate for an ATTRIBUTES formula */
+    /* The rest come last, start as zero, and change from one child to the next. */
+    TDX_SLOT_LEFT,   /* the value of a LEFT formula for the next child */
+    TDX_SLOT_RIGHT,  /* the gate that the next child must decide */
+    TDX_SLOT_LATEST, /* whether the latest child counts towards a POSITION */
+    TDX_SLOT_COUNTER /* follows that: the number of children before it that count; not a condition */
+} tdx_slot_role;
+
+typedef struct tdx_query_slot {
+    uint32_t formula, role;
+} tdx_query_slot;
+
+/* Registers 0 and 1 are false and true, and instruction i writes register i + 2. */
+typedef enum tdx_opcode {
+    TDX_DO_LOAD,     /* the parent's slot `index` */
+    TDX_DO_STORE,    /* a in it */
+    TDX_DO_FEED,     /* a to the gate in it */
+    TDX_DO_RIGHT,    /* a step of the RIGHT formula in it; `is_wanted` if this node needs the value too */
+    TDX_DO_POSITION, /* count a in it, and test the position with atom b if `is_wanted` */
+    TDX_DO_OPEN,     /* a new gate */
+    TDX_DO_NOT,
+    TDX_DO_AND,
+    TDX_DO_OR,
+    TDX_DO_FILTER,
+    TDX_DO_VALUE,     /* test atom `index` */
+    TDX_DO_TREE,      /* likewise */
+    TDX_DO_ATTRIBUTE, /* test it on the attribute whose name is a */
+    TDX_DO_OFFER,     /* the node to output `index`, under condition a */
+    TDX_DO_PROJECT    /* likewise, for an output with a `rest` */
+} tdx_opcode;
+
+typedef struct tdx_instruction {
+    uint8_t opcode;
+    bool is_wanted;
+    uint32_t index, a, b;
+} tdx_instruction;
+
+enum {
+    TDX_WORK_AT_START = 1, /* a START needs more than a frame in the next state */
+    TDX_WORK_AT_LEAF = 2,  /* a LEAF cannot be passed over */
+    TDX_WORK_INSIDE = 4,   /* a LEAF needs a frame */
+    TDX_WORK_UNKNOWN = 8   /* the transition has yet to be built */
+};
+
+typedef struct tdx_transition {
+    uint32_t work;
+    uint32_t instruction_count;
+    struct tdx_query_state *next;  /* for elements and the document */
+    struct tdx_query_state *quiet; /* if not NULL: what serves for `next` when all the exports are false */
+    uint32_t export_count;
+    const uint32_t *exports; /* the registers that fill the first slots of `next` */
+    tdx_instruction instructions[];
+} tdx_transition;
+
+/* Followed by its facts, which are formulas, and its slots. Equal states have equal bytes. */
+typedef struct tdx_state_key {
+    uint32_t fact_count, slot_count;
+    uint16_t wanted;    /* the kinds of child and attribute for which there may be work */
+    uint16_t is_barren; /* nothing in the element's content matters */
+} tdx_state_key;
+
+typedef struct tdx_query_state {
+    tdx_state_key key;
+    bool is_watched; /* the schema may decide one of its gates early */
+    bool has_attribute_gates;
+    uint32_t number;
+    const uint32_t *facts;
+    const tdx_query_slot *slots;
+    const tdx_transition *text, *comment;
+    const tdx_transition **attributes, **instructions; /* rows, made on demand */
+    const tdx_transition *elements[];                  /* by column */
+} tdx_query_state;
+
+/* Column 0 stands for names whose local part must be looked up; its transitions stay unknown. */
+typedef struct tdx_query_automaton {
+    tdx_heap *heap;
+    const tdx_query_program *program;
+    uint32_t *columns; /* by name: those that no test tells apart share one */
+    uint32_t column_count;
+    uint32_t *namespace_columns, *local_offsets; /* a column is the sum of these, by namespace and by name */
+    const tdx_transition *start;                 /* of the document node; NULL until it is built */
+    tdx_map states;                              /* by key */
+    tdx_arena arena;
+    size_t size, most;
+    struct tdx_specialiser *specialiser;
+} tdx_query_automaton;
+
+void tdx_query_automaton_init(tdx_query_automaton *automaton, tdx_heap *heap,
+                              const tdx_query_program *program);
+
+/* `state` is that of the node's parent, or NULL for the document. */
+const tdx_transition *tdx_find_transition(tdx_query_automaton *automaton, tdx_query_state *state,
+                                          const tdx_node *node);
+
+/* The state with a key, which may be another automaton's. */
+tdx_query_state *tdx_intern_state(tdx_query_automaton *automaton, tdx_text key);
+
+static inline tdx_text tdx_state_key_of(const tdx_query_automaton *automaton, const tdx_query_state *state) {
+    return automaton->states.entries.items[state->number].key;
+}
+
+static inline bool tdx_automaton_is_full(const tdx_query_automaton *automaton) {
+    return automaton->size > automaton->most;
+}
+
+/* Forgets all but the `count` states that lie `stride` bytes apart from `kept`, which are replaced. */
+void tdx_automaton_flush(tdx_query_automaton *automaton, tdx_query_state **kept, size_t count, size_t stride);
+
+/* Builds a transition in the automaton's arena. */
+const tdx_transition *tdx_specialise(tdx_query_automaton *automaton, const tdx_query_state *state,
+                                     const tdx_node *node);
+
+#endif

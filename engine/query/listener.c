@@ -1,0 +1,160 @@
+/* The query listener: two tight loops that pass over the tokens in which no query has an interest. */
+#include "engine/query/run.h"
+
+#include "engine/forest/forest.h"
+
+/* In a barren element: returns its END, or `end`. */
+static const tdx_token *skip(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
+    static const int8_t change[TDX_TOKEN_STOP + 1] = {[TDX_TOKEN_START] = 1, [TDX_TOKEN_END] = -1};
+    ptrdiff_t depth = (ptrdiff_t)run->skipped;
+    for (; token < end; token++) {
+        depth += change[token->kind];
+        if (depth < 0) {
+            depth = 0;
+            break;
+        }
+    }
+    run->skipped = (size_t)depth;
+    return token;
+}
+
+/* In a calm element: one look-up for each element, up to the first token that needs more. */
+static const tdx_token *hasten(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
+    tdx_query_frame *frame = &TDX_LAST(run->frames), *last = run->frames.items + run->frames.capacity - 1;
+    const tdx_transition *const *row = frame->state->elements;
+    const uint32_t *columns = run->automaton.columns;
+    for (; token < end; token++) {
+        if (token->kind == TDX_TOKEN_LEAF) {
+            if (row[columns[token->name]]->work & TDX_WORK_AT_LEAF)
+                break;
+        } else if (token->kind == TDX_TOKEN_START) {
+            const tdx_transition *transition = row[columns[token->name]];
+            if (transition->work & TDX_WORK_AT_START || token->flags & TDX_TOKEN_BINDS || frame == last)
+                break;
+            *++frame = (tdx_query_frame){transition->next, (uint32_t)run->slots.count, false, false, true};
+            row = transition->next->elements;
+            if (transition->next->key.is_barren)
+                token = skip(run, token + 1, end) - 1;
+        } else if (token->kind == TDX_TOKEN_END) {
+            if (frame->has_duties || !frame[-1].is_calm)
+                break;
+            row = (--frame)->state->elements;
+        } else if (token->kind >= TDX_TOKEN_COMMENT)
+            break;
+    }
+    run->frames.count = (size_t)(frame - run->frames.items) + 1;
+    return token;
+}
+
+static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
+    tdx_query_run *run = (tdx_query_run *)listener;
+    run->budget.batch = tokens->batch;
+    run->annotations = listener->wants_annotations ? tokens->annotations : NULL;
+    for (const tdx_token *token = tokens->from, *end = tokens->to; token < end;) {
+        const tdx_query_frame *frame = &TDX_LAST(run->frames);
+        if (frame->is_calm && !(tdx_run_is_busy(run) | run->is_in_text)) {
+            if (frame->state->key.is_barren)
+                token = skip(run, token, end);
+            token = hasten(run, token, end);
+        }
+        if (token < end)
+            token = tdx_visit_token(run, token);
+    }
+    run->budget.batch = NULL;
+}
+
+void tdx_run_reset(tdx_query_run *run) {
+    run->budget.batch = NULL;
+    if (!run->is_clean || run->follower) {
+        tdx_projection_reset(&run->projection);
+        tdx_probes_reset(&run->probes);
+        tdx_matches_reset(&run->matches);
+        tdx_conditions_reset(&run->conditions);
+        tdx_bindings_reset(&run->bindings);
+    }
+    run->budget.used = 0;
+    run->frames.count = run->slots.count = run->skipped = 0;
+    run->is_clean = run->is_in_text = false;
+    tdx_results_begin(&run->matches.results);
+}
+
+static void begin(tdx_listener *listener) {
+    tdx_query_run *run = (tdx_query_run *)listener;
+    tdx_run_reset(run);
+    run->root_namespace = TDX_NAMESPACE_NONE;
+    tdx_visit_document(run);
+}
+
+static void finish(tdx_listener *listener) {
+    tdx_query_run *run = (tdx_query_run *)listener;
+    tdx_leave_document(run);
+    tdx_results_finish(&run->matches.results);
+    run->is_clean = !run->matches.count;
+}
+
+static void choose_annotations(tdx_query_run *run) {
+    if (!tdx_tables_have(run->tables, TDX_PART_GRAMMAR))
+        return;
+    run->grammar = tdx_grammar_of(run->tables);
+    run->reads_ids = run->projection.tree.wants_ids;
+    run->listener.wants_annotations = run->reads_ids || run->program.prospect_count;
+}
+
+tdx_listener *tdx_query_listener(const tdx_environment *environment, const void *options) {
+    const tdx_query_options *chosen = options;
+    if (!chosen->is_active || !tdx_tables_have(environment->tables, TDX_PART_QUERIES))
+        return NULL;
+    tdx_heap *heap = environment->heap;
+    tdx_query_run *run = TDX_NEW(heap, tdx_query_run, 1);
+    run->listener = (tdx_listener){.begin = begin,
+                                   .consume = consume,
+                                   .finish = finish,
+                                   .wants_comments = true,
+                                   .needs_entities = true,
+                                   .splitting = &tdx_query_splitting};
+    run->tables = environment->tables;
+    run->program = tdx_query_program_of(run->tables);
+    run->budget = (tdx_budget){.heap = heap,
+                               .limits = environment->limits,
+                               .reporter = environment->reporter,
+                               .limit = environment->limits->of[TDX_LIMIT_BUFFER]};
+    /* In the earliest order, a shortcut would let the cuts between chunks show. */
+    run->takes_shortcuts = chosen->order == TDX_ORDER_DOCUMENT || !chosen->handler;
+    run->root_namespace = TDX_NAMESPACE_NONE;
+    tdx_conditions_init(&run->conditions, &run->budget);
+    tdx_matches_init(&run->matches, &run->program, chosen, &run->conditions,
+                     tdx_tables_have(run->tables, TDX_PART_FORESTS));
+    tdx_probes_init(&run->probes, &run->program, &run->conditions);
+    tdx_projection_init(&run->projection, &run->matches, &run->clock);
+    tdx_query_automaton_init(&run->automaton, heap, &run->program);
+    TDX_PUSH(heap, run->registers, TDX_FALSE);
+    TDX_PUSH(heap, run->registers, TDX_TRUE);
+    TDX_RESERVE(heap, run->slots, 1);
+    run->follower = tdx_forest_follower(environment, &run->conditions, &run->matches);
+    choose_annotations(run);
+    return &run->listener;
+}
+
+uint64_t *tdx_query_counts(const tdx_listener *listener, size_t *query_count) {
+    const tdx_query_run *run = (const tdx_query_run *)listener;
+    *query_count = run->program.query_count;
+    return run->matches.results.counts;
+}
+
+static bool reaches(const tdx_name_table *names, tdx_node_test test, uint32_t namespace_id) {
+    if (test.kinds != TDX_ELEMENTS || test.naming == TDX_ANY_NAME)
+        return false;
+    return test.naming == TDX_THIS_LOCAL ||
+           namespace_id == (test.naming == TDX_THIS_NAME ? names->names[test.id].namespace_id : test.id);
+}
+
+const char *tdx_query_unnamed_root(const tdx_listener *listener) {
+    const tdx_query_run *run = (const tdx_query_run *)listener;
+    const tdx_query_program *program = &run->program;
+    bool is_named = run->root_namespace == TDX_NAMESPACE_NONE || !run->root_uri.length;
+    for (uint32_t i = 0; i < program->formula_count; i++)
+        is_named |= reaches(program->names, program->formulas[i].test, run->root_namespace);
+    for (uint32_t i = 0; i < program->mark_count; i++)
+        is_named |= reaches(program->names, program->marks[i].test, run->root_namespace);
+    return is_named ? "" : run->root_uri.data;
+}

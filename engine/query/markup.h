@@ -1,0 +1,25 @@
+/* Writes nodes as XML, from the stream or from a tree, in one and the same way. All text must be padded. */
+#ifndef TDX_ENGINE_QUERY_MARKUP_H
+#define TDX_ENGINE_QUERY_MARKUP_H
+
+#include "engine/query/tree.h"
+
+void tdx_markup_text(tdx_heap *heap, tdx_buffer *xml, tdx_text text);
+
+/* All but the closing ">", which tdx_markup_end or the writer of its content adds. */
+void tdx_markup_start(tdx_heap *heap, tdx_buffer *xml, const tdx_node *element, bool stands_alone);
+void tdx_markup_end(tdx_heap *heap, tdx_buffer *xml, tdx_text qname, bool is_empty);
+
+/* A comment, a processing instruction, or a whole element that stands alone. */
+void tdx_markup_node(tdx_heap *heap, tdx_buffer *xml, const tdx_node *node);
+
+/* A node of a tree that has all its content. `scratch` is emptied. */
+void tdx_markup_tree(tdx_heap *heap, tdx_buffer *xml, const tdx_tree *tree, uint32_t index,
+                     tdx_bindings *scratch);
+
+/* The others are given as their values. */
+static inline bool tdx_has_markup(tdx_match_kind kind) {
+    return 1 << kind & (TDX_PARENTS | TDX_COMMENTS | TDX_INSTRUCTIONS);
+}
+
+#endif

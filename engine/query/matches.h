@@ -1,0 +1,114 @@
+/* Candidates: nodes that match if their conditions prove true. Each is kept until it is decided, its text is
+ * complete and, where order matters, all before it have gone. */
+#ifndef TDX_ENGINE_QUERY_MATCHES_H
+#define TDX_ENGINE_QUERY_MATCHES_H
+
+#include "engine/query/excerpts.h"
+#include "engine/query/follower.h"
+#include "engine/query/markup.h"
+#include "engine/query/results.h"
+
+typedef enum tdx_candidate_state {
+    TDX_CANDIDATE_UNDECIDED,
+    TDX_CANDIDATE_MATCHES,
+    TDX_CANDIDATE_PLACE /* no node: it holds the place of those that a tree will give */
+} tdx_candidate_state;
+
+typedef struct tdx_candidate {
+    tdx_wire watch;
+    struct tdx_candidate *previous, *next; /* in its queue; or `next` among the free */
+    struct tdx_candidate *next_waiting;    /* for the same excerpt */
+    tdx_excerpt *excerpt;                  /* may be NULL */
+    uint64_t order, count;                 /* where only their number matters, one stands for many */
+    tdx_position position;
+    uint32_t output, query;
+    uint8_t kind, state;
+} tdx_candidate;
+
+/* Candidates by order and query. All matches share a queue, and each SUM and FIRST has its own. */
+typedef struct tdx_match_queue {
+    tdx_candidate *first, *last;
+    bool has_news;
+    struct tdx_match_queue *next_with_news;
+} tdx_match_queue;
+
+/* What an output needs of its nodes. */
+typedef enum tdx_need {
+    TDX_NEED_NUMBER,
+    TDX_NEED_NODE,
+    TDX_NEED_VALUE,
+    TDX_NEED_XML,
+    TDX_NEED_NAME
+} tdx_need;
+
+typedef struct tdx_sink {
+    uint8_t need;
+    bool is_family;
+    bool is_direct;         /* a whole node that matches may bypass its empty queue */
+    tdx_match_queue *queue; /* NULL if order does not matter */
+    tdx_candidate *latest;  /* undecided, and able to stand for more */
+} tdx_sink;
+
+struct tdx_matches {
+    tdx_results results;
+    tdx_excerpts excerpts;
+    tdx_conditions *conditions;
+    tdx_budget *budget;
+    tdx_sink *sinks; /* by output */
+    tdx_match_queue queue, *with_news;
+    TDX_VECTOR(tdx_candidate *) due; /* in no queue, and ready to go */
+    size_t count;                    /* of candidates */
+    tdx_candidate *free;
+    tdx_arena arena;
+    tdx_buffer xml;
+    tdx_bindings bindings;
+};
+
+/* `is_shared` says that a follower selects nodes too, so that a node's queries come in any order. */
+void tdx_matches_init(tdx_matches *matches, const tdx_query_program *program,
+                      const tdx_query_options *options, tdx_conditions *conditions, bool is_shared);
+
+/* Forgets all candidates, as the conditions and the budget start afresh. */
+void tdx_matches_reset(tdx_matches *matches);
+
+void tdx_matches_enqueue(tdx_matches *matches, uint32_t output, const tdx_node *node,
+                         tdx_condition condition);
+
+/* Gives an output the node that is being begun. */
+TDX_INLINE void tdx_matches_offer(tdx_matches *matches, uint32_t output, const tdx_node *node,
+                                  tdx_condition condition) {
+    const tdx_sink *sink = &matches->sinks[output];
+    if (condition == TDX_TRUE && sink->is_direct && !sink->queue->first &&
+        (node->is_whole || sink->need == TDX_NEED_NODE)) {
+        tdx_match match = {.kind = node->kind, .text = node->value, .position = node->position};
+        if (sink->need == TDX_NEED_NODE)
+            match.text = TDX_TEXT("");
+        else if (sink->need == TDX_NEED_XML && tdx_has_markup(node->kind)) {
+            matches->xml.length = 0;
+            tdx_markup_node(matches->budget->heap, &matches->xml, node);
+            match.text = (tdx_text){matches->xml.data, matches->xml.length};
+        }
+        tdx_results_take(&matches->results, output, &match);
+    } else if (condition != TDX_FALSE)
+        tdx_matches_enqueue(matches, output, node, condition);
+}
+
+/* Holds back what follows the node that is being begun, until an output has had the nodes of a tree that
+ * starts there. Give it them in document order; the conditions are settled in between. */
+tdx_candidate *tdx_matches_hold_place(tdx_matches *matches, uint32_t output, const tdx_node *node);
+void tdx_matches_offer_from_tree(tdx_matches *matches, tdx_candidate *place, const tdx_tree *tree,
+                                 uint32_t index, tdx_condition condition);
+void tdx_matches_give_up_place(tdx_matches *matches, tdx_candidate *place);
+
+/* Completes the excerpts of the node that ends. */
+void tdx_matches_end_node(tdx_matches *matches, size_t depth);
+
+void tdx_matches_drain(tdx_matches *matches);
+
+/* Settles the conditions, and passes on whatever can now go. */
+static inline void tdx_matches_settle(tdx_matches *matches) {
+    if (matches->conditions->touched || matches->with_news || matches->due.count || matches->excerpts.is_long)
+        tdx_matches_drain(matches);
+}
+
+#endif

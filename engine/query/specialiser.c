@@ -1,0 +1,253 @@
+/* Writes a transition from the analysis of the formulas: its instructions, and the state that it leads to. */
+#include "engine/query/specialiser.h"
+
+enum { FALSE_REGISTER, TRUE_REGISTER, FIRST_REGISTER };
+
+typedef struct writer {
+    tdx_heap *heap;
+    tdx_specialiser *s;
+    bool has_effects, needs_frame;
+} writer;
+
+static uint32_t emit(writer *w, tdx_opcode opcode, uint32_t index, uint32_t a, uint32_t b) {
+    TDX_PUSH(w->heap, w->s->instructions, (tdx_instruction){(uint8_t)opcode, false, index, a, b});
+    w->needs_frame |= opcode == TDX_DO_OPEN || opcode == TDX_DO_TREE || opcode == TDX_DO_PROJECT;
+    w->has_effects |= (opcode >= TDX_DO_STORE && opcode <= TDX_DO_POSITION) || opcode >= TDX_DO_OFFER;
+    return (uint32_t)w->s->instructions.count - 1 + FIRST_REGISTER;
+}
+
+static uint32_t emit_both(writer *w, tdx_opcode opcode, uint32_t a, uint32_t b) {
+    if (a == FALSE_REGISTER || b == TRUE_REGISTER || a == b)
+        return a;
+    return b == FALSE_REGISTER || a == TRUE_REGISTER ? b : emit(w, opcode, 0, a, b);
+}
+
+static uint32_t emit_either(writer *w, uint32_t a, uint32_t b) {
+    if (a == TRUE_REGISTER || b == FALSE_REGISTER || a == b)
+        return a;
+    return b == TRUE_REGISTER || a == FALSE_REGISTER ? b : emit(w, TDX_DO_OR, 0, a, b);
+}
+
+/* a or (b and `rest`), for a formula that looks at a neighbour. */
+static uint32_t emit_step(writer *w, const tdx_formula *f, uint32_t rest) {
+    uint32_t a = w->s->of[f->a].reg;
+    return a == TRUE_REGISTER ? a : emit_either(w, a, emit_both(w, TDX_DO_AND, w->s->of[f->b].reg, rest));
+}
+
+static void export(writer *w, uint32_t reg) {
+    TDX_PUSH(w->heap, w->s->exports, reg);
+}
+
+static void write_up(writer *w, uint32_t formula, tdx_knowledge *known) {
+    if (known->need & TDX_HERE)
+        known->reg = emit(w, TDX_DO_LOAD, (uint32_t)known->slot, 0, 0);
+    if (tdx_child_lane(known->need))
+        export(w, emit_step(w, &w->s->program->formulas[formula], known->reg));
+}
+
+static void write_down(writer *w, uint32_t formula, tdx_knowledge *known) {
+    if (known->is_passed)
+        export(w, emit(w, TDX_DO_LOAD, (uint32_t)known->slot, 0, 0));
+    else if (known->need & TDX_HERE)
+        export(w, known->reg = emit(w, TDX_DO_OPEN, 0, 0, 0));
+    if (!tdx_is_contributing(w->s, formula))
+        return;
+    const tdx_formula *f = &w->s->program->formulas[formula];
+    uint32_t a = w->s->of[f->a].reg;
+    uint32_t rest =
+        a == TRUE_REGISTER ? FALSE_REGISTER : emit_both(w, TDX_DO_AND, w->s->of[f->b].reg, known->reg);
+    if (a != FALSE_REGISTER)
+        emit(w, TDX_DO_FEED, (uint32_t)known->slot, a, 0);
+    if (rest != FALSE_REGISTER)
+        emit(w, TDX_DO_FEED, (uint32_t)known->slot, rest, 0);
+}
+
+static void write_sibling(writer *w, uint32_t formula, tdx_knowledge *known) {
+    const tdx_formula *f = &w->s->program->formulas[formula];
+    uint32_t a = w->s->of[f->a].reg, b = w->s->of[f->b].reg, slot = (uint32_t)known->slot;
+    bool is_wanted = known->need & TDX_HERE;
+    bool changes = a != FALSE_REGISTER || (f->kind != TDX_FORMULA_POSITION && b != TRUE_REGISTER);
+    if (!tdx_is_contributing(w->s, formula) || (!is_wanted && !changes))
+        return;
+    if (f->kind == TDX_FORMULA_LEFT) {
+        if (is_wanted || (a != TRUE_REGISTER && b != FALSE_REGISTER))
+            known->reg = emit(w, TDX_DO_LOAD, slot, 0, 0);
+        if (changes)
+            emit(w, TDX_DO_STORE, slot, emit_step(w, f, known->reg), 0);
+        return;
+    }
+    known->reg = f->kind == TDX_FORMULA_RIGHT ? emit(w, TDX_DO_RIGHT, slot, a, b)
+                                              : emit(w, TDX_DO_POSITION, slot, a, f->atom);
+    TDX_LAST(w->s->instructions).is_wanted = is_wanted;
+}
+
+static uint32_t write_local(writer *w, const tdx_formula *f) {
+    uint32_t a = w->s->of[f->a].reg, b = w->s->of[f->b].reg;
+    switch (f->kind) {
+    case TDX_FORMULA_NOT: return emit(w, TDX_DO_NOT, 0, a, 0);
+    case TDX_FORMULA_AND: return emit_both(w, TDX_DO_AND, a, b);
+    case TDX_FORMULA_FILTER: return emit_both(w, TDX_DO_FILTER, a, b);
+    case TDX_FORMULA_OR: return emit_either(w, a, b);
+    case TDX_FORMULA_ATTRIBUTE: return emit(w, TDX_DO_ATTRIBUTE, f->atom, f->test.id, 0);
+    case TDX_FORMULA_TREE: return emit(w, TDX_DO_TREE, f->atom, 0, 0);
+    default: return emit(w, TDX_DO_VALUE, f->atom, 0, 0);
+    }
+}
+
+static void write_instructions(writer *w) {
+    tdx_specialiser *s = w->s;
+    s->instructions.count = s->exports.count = 0;
+    for (uint32_t i = 0; i < s->program->formula_count; i++) {
+        const tdx_formula *f = &s->program->formulas[i];
+        tdx_knowledge *known = &s->of[i];
+        known->reg = known->truth.must & TDX_HERE ? TRUE_REGISTER : FALSE_REGISTER;
+        if (!known->need && known->slot < 0)
+            continue;
+        if (f->kind == TDX_FORMULA_UP)
+            write_up(w, i, known);
+        else if (f->kind == TDX_FORMULA_DOWN || f->kind == TDX_FORMULA_ATTRIBUTES)
+            write_down(w, i, known);
+        else if (f->kind == TDX_FORMULA_LEFT || f->kind == TDX_FORMULA_RIGHT ||
+                 f->kind == TDX_FORMULA_POSITION)
+            write_sibling(w, i, known);
+        else if (known->need & TDX_HERE)
+            known->reg = write_local(w, f);
+    }
+    for (uint32_t i = 0; i < s->program->output_count; i++) {
+        const tdx_query_output *output = &s->program->outputs[i];
+        uint32_t condition = s->of[output->formula].reg;
+        if (condition != FALSE_REGISTER && (output->rest == TDX_NONE || s->all & TDX_PARENTS))
+            emit(w, output->rest == TDX_NONE ? TDX_DO_OFFER : TDX_DO_PROJECT, i, condition, 0);
+    }
+}
+
+/* Adds what the children must know of a formula, and returns the lanes and kinds that then have work. */
+static uint32_t describe(tdx_heap *heap, tdx_specialiser *s, uint32_t formula) {
+    const tdx_formula *f = &s->program->formulas[formula];
+    const tdx_knowledge *known = &s->of[formula];
+    uint32_t a_may = s->of[f->a].truth.may, children = TDX_CHILDREN << TDX_CHILD_SHIFT;
+    if (f->kind == TDX_FORMULA_UP) {
+        if (tdx_child_lane(known->truth.must))
+            TDX_PUSH(heap, s->facts, formula);
+        else if (tdx_child_lane(known->need))
+            TDX_PUSH(heap, s->slots, (tdx_query_slot){formula, TDX_SLOT_INHERITED});
+    } else if (f->kind == TDX_FORMULA_ATTRIBUTES && known->need & TDX_HERE) {
+        TDX_PUSH(heap, s->slots,
+                 (tdx_query_slot){formula, known->is_passed ? TDX_SLOT_BORROWED : TDX_SLOT_ATTRIBUTES});
+        return TDX_ATTRIBUTES << TDX_CHILD_SHIFT;
+    } else if (f->kind == TDX_FORMULA_DOWN && known->need & TDX_HERE) {
+        TDX_PUSH(heap, s->slots,
+                 (tdx_query_slot){formula, known->is_passed ? TDX_SLOT_BORROWED : TDX_SLOT_CHILDREN});
+        return (a_may & children) | TDX_ELEMENTS << TDX_CHILD_SHIFT;
+    } else if (f->kind == TDX_FORMULA_POSITION && tdx_child_lane(known->need)) {
+        TDX_PUSH(heap, s->sibling_slots, (tdx_query_slot){formula, TDX_SLOT_LATEST});
+        TDX_PUSH(heap, s->sibling_slots, (tdx_query_slot){formula, TDX_SLOT_COUNTER});
+        return a_may & children;
+    } else if ((f->kind == TDX_FORMULA_LEFT || f->kind == TDX_FORMULA_RIGHT) && tdx_child_lane(known->need)) {
+        TDX_PUSH(heap, s->sibling_slots,
+                 (tdx_query_slot){formula, f->kind == TDX_FORMULA_LEFT ? TDX_SLOT_LEFT : TDX_SLOT_RIGHT});
+        return (a_may | ~s->of[f->b].truth.must) & children;
+    }
+    return 0;
+}
+
+static tdx_query_state *next_state(tdx_query_automaton *automaton, tdx_specialiser *s) {
+    tdx_heap *heap = automaton->heap;
+    s->facts.count = s->slots.count = s->sibling_slots.count = s->key.length = 0;
+    uint32_t work = s->offered;
+    for (uint32_t i = 0; i < s->program->formula_count; i++)
+        work |= describe(heap, s, i);
+    bool is_barren = !(tdx_child_lane(work) & TDX_CHILDREN) && !tdx_below_lane(work);
+    if (is_barren && !tdx_child_lane(work))
+        s->facts.count = 0;
+    tdx_state_key key = {(uint32_t)s->facts.count, (uint32_t)(s->slots.count + s->sibling_slots.count),
+                         (uint16_t)tdx_child_lane(work), is_barren};
+    tdx_buffer_append(heap, &s->key, &key, sizeof key);
+    tdx_buffer_append(heap, &s->key, s->facts.items, s->facts.count * sizeof(uint32_t));
+    tdx_buffer_append(heap, &s->key, s->slots.items, s->slots.count * sizeof(tdx_query_slot));
+    tdx_buffer_append(heap, &s->key, s->sibling_slots.items, s->sibling_slots.count * sizeof(tdx_query_slot));
+    return tdx_intern_state(automaton, tdx_buffer_text(&s->key));
+}
+
+static bool only_inherits(const tdx_specialiser *s) {
+    for (size_t i = 0; i < s->slots.count; i++)
+        if (s->slots.items[i].role != TDX_SLOT_INHERITED)
+            return false;
+    return s->slots.count;
+}
+
+static void lead_on(tdx_query_automaton *automaton, tdx_transition *transition, const writer *w) {
+    tdx_specialiser *s = w->s;
+    const tdx_state_key *next = &(transition->next = next_state(automaton, s))->key;
+    bool works_inside = w->needs_frame || next->wanted & (TDX_TEXTS | TDX_ATTRIBUTES);
+    if (works_inside || s->instructions.count || next->slot_count)
+        transition->work |= TDX_WORK_AT_START;
+    if (works_inside)
+        transition->work |= TDX_WORK_AT_LEAF | TDX_WORK_INSIDE;
+    else if (w->has_effects)
+        transition->work |= TDX_WORK_AT_LEAF;
+    if (only_inherits(s)) {
+        s->is_quiet = true;
+        tdx_analyse_formulas(s);
+        transition->quiet = next_state(automaton, s);
+        if (s->slots.count)
+            transition->quiet = NULL;
+    }
+}
+
+static tdx_specialiser *prepare(tdx_query_automaton *automaton, const tdx_query_state *state,
+                                const tdx_node *node) {
+    const tdx_query_program *program = automaton->program;
+    if (!automaton->specialiser) {
+        tdx_specialiser *fresh = TDX_NEW(automaton->heap, tdx_specialiser, 1);
+        fresh->program = program;
+        fresh->of = TDX_NEW(automaton->heap, tdx_knowledge, program->formula_count);
+        automaton->specialiser = fresh;
+    }
+    tdx_specialiser *s = automaton->specialiser;
+    s->node = node;
+    s->is_quiet = false;
+    for (uint32_t i = 0; i < program->formula_count; i++)
+        s->of[i].slot = TDX_ABSENT;
+    for (uint32_t i = 0; state && i < state->key.fact_count; i++)
+        s->of[state->facts[i]].slot = TDX_FACT;
+    for (uint32_t i = 0; state && i < state->key.slot_count; i++)
+        if (state->slots[i].role != TDX_SLOT_COUNTER)
+            s->of[state->slots[i].formula].slot = (int32_t)i;
+    return s;
+}
+
+/* Nothing below a barren element was analysed, so its state says nothing true of its children. */
+static const tdx_transition *idle_transition(tdx_query_automaton *automaton) {
+    tdx_transition *transition = TDX_ARENA_NEW(&automaton->arena, tdx_transition, 1);
+    automaton->size += sizeof *transition;
+    const tdx_state_key dead = {.is_barren = true};
+    transition->next = tdx_intern_state(automaton, TDX_KEY(dead));
+    return transition;
+}
+
+const tdx_transition *tdx_specialise(tdx_query_automaton *automaton, const tdx_query_state *state,
+                                     const tdx_node *node) {
+    if (state && state->key.is_barren && node->kind != TDX_MATCH_ATTRIBUTE)
+        return idle_transition(automaton);
+    tdx_specialiser *s = prepare(automaton, state, node);
+    writer w = {.heap = automaton->heap, .s = s};
+    tdx_analyse_formulas(s);
+    write_instructions(&w);
+
+    size_t code_size = s->instructions.count * sizeof(tdx_instruction);
+    size_t size = sizeof(tdx_transition) + code_size + s->exports.count * sizeof(uint32_t);
+    tdx_transition *transition = tdx_arena_allocate(&automaton->arena, 1, size);
+    automaton->size += size;
+    transition->instruction_count = (uint32_t)s->instructions.count;
+    transition->export_count = (uint32_t)s->exports.count;
+    for (size_t i = 0; i < s->instructions.count; i++)
+        transition->instructions[i] = s->instructions.items[i];
+    uint32_t *exports = (uint32_t *)(void *)((char *)transition->instructions + code_size);
+    for (size_t i = 0; i < s->exports.count; i++)
+        exports[i] = s->exports.items[i];
+    transition->exports = exports;
+    if (s->all & TDX_PARENTS)
+        lead_on(automaton, transition, &w);
+    return transition;
+}
