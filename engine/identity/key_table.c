@@ -52,6 +52,7 @@ tdx_key_entry *tdx_key_table_insert(tdx_heap *heap, tdx_key_table *table, tdx_ke
     if (TDX_UNLIKELY(table->entries.length + size > TDX_KEY_TABLE_SIZE))
         tdx_raise(heap, TDX_NO_MEMORY);
     tdx_key_entry *entry = (void *)tdx_buffer_reserve(heap, &table->entries, size);
+    __builtin_prefetch((char *)entry + size + TDX_PADDING, 1);
     *entry = (tdx_key_entry){.hash = key.hash, .length = (uint32_t)key.bytes.length};
     tdx_padded_copy(entry->bytes, key.bytes);
     *slot = (tdx_key_slot){key.hash, (uint32_t)(table->entries.length / 8 + 1)};

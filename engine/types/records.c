@@ -115,6 +115,7 @@ static bool operands_fit(const tdx_tables *tables, const tdx_checker *view, cons
                               COUNT_OF(TDX_TYPES_SPELLINGS, tdx_string));
     case TDX_SHORTCUT_LIST:
         return type->variety == TDX_VARIETY_LIST && type->first == view->facets[type->facets].item;
+    case TDX_SHORTCUT_GENERAL: return type->variety == TDX_VARIETY_ATOMIC;
     case TDX_SHORTCUT_UNION: return type->variety == TDX_VARIETY_UNION;
     default: return true;
     }

@@ -122,11 +122,13 @@ enum {
 typedef enum tdx_shortcut_kind {
     TDX_SHORTCUT_ANY, /* all text is valid */
     TDX_SHORTCUT_NONE,
-    TDX_SHORTCUT_ATOM,   /* by the general reader, there being no facets */
-    TDX_SHORTCUT_STRING, /* `low` to `high` characters, as are the next three */
+    TDX_SHORTCUT_ATOM,    /* by the general reader, there being no facets */
+    TDX_SHORTCUT_GENERAL, /* by the general path, for an atom that needs no context */
+    TDX_SHORTCUT_STRING,  /* `low` to `high` characters, as are the next three */
     TDX_SHORTCUT_TOKEN,
     TDX_SHORTCUT_NCNAME,
     TDX_SHORTCUT_NMTOKEN,
+    TDX_SHORTCUT_HEX, /* `low` to `high` octets */
     TDX_SHORTCUT_BOOLEAN,
     TDX_SHORTCUT_INTEGER,     /* `low` to `high`, in packed decimal */
     TDX_SHORTCUT_FIXED_POINT, /* the same, scaled; `first` has the most digits in all and after the point */

@@ -29,8 +29,37 @@ SHORTCUT(accept_atom) {
     return !tdx_atom_read(type->builtin, tdx_text_trim((tdx_text){text, length}), &atom);
 }
 
+/* Whether any of % # [ and ] may come after the first byte: $ and the backslash lie between them. */
+TDX_INLINE bool has_uri_marks(const char *text, size_t length) {
+    for (size_t at = 1; at < length; at += 32) {
+        uint64_t found = 0;
+#pragma GCC unroll 2
+        for (unsigned half = 0; half < 32; half += 16) {
+            tdx_lanes bytes = tdx_lanes_load(text + at + half);
+            tdx_lanes marks =
+                tdx_lanes_or(tdx_lanes_within(bytes, '#', '%'), tdx_lanes_within(bytes, '[', ']'));
+            found |= (uint64_t)tdx_lanes_mask(marks) << half;
+        }
+        if (found & ((UINT64_C(1) << TDX_MIN(length - at, 32)) - 1))
+            return true;
+    }
+    return false;
+}
+
+/* Without those marks, a fragment is always right, and so are letters before a slash, or before a colon that
+ * something follows. */
 SHORTCUT(accept_uri) {
+    size_t letters = (size_t)__builtin_ctz(~tdx_lanes_mask(tdx_lanes_letters(tdx_lanes_load(text))));
+    bool starts_well = text[0] == '#' || text[letters] == '/' ||
+                       (letters && text[letters] == ':' && (uint8_t)text[letters + 1] > ' ');
+    if (TDX_LIKELY(starts_well && letters + 1 < length && !has_uri_marks(text, length)))
+        return true;
     return !tdx_uri_read(tdx_text_trim((tdx_text){text, length}));
+}
+
+SHORTCUT(accept_hex) {
+    size_t octets;
+    return !tdx_hex_read((tdx_text){text, length}, &octets) && in_range(type, (int64_t)octets);
 }
 
 /* A character takes one to four bytes, which mostly settles it without counting. */
@@ -283,10 +312,12 @@ const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_COUNT] = {
     [TDX_SHORTCUT_ANY] = accept_any,
     [TDX_SHORTCUT_NONE] = accept_none,
     [TDX_SHORTCUT_ATOM] = accept_atom,
+    [TDX_SHORTCUT_GENERAL] = tdx_general_shortcut,
     [TDX_SHORTCUT_STRING] = accept_string,
     [TDX_SHORTCUT_TOKEN] = accept_token,
     [TDX_SHORTCUT_NCNAME] = accept_ncname,
     [TDX_SHORTCUT_NMTOKEN] = accept_nmtoken,
+    [TDX_SHORTCUT_HEX] = accept_hex,
     [TDX_SHORTCUT_BOOLEAN] = accept_boolean,
     [TDX_SHORTCUT_INTEGER] = accept_integer,
     [TDX_SHORTCUT_FIXED_POINT] = accept_fixed_point,

@@ -34,6 +34,9 @@ uint32_t tdx_enumerator_hash(tdx_text key);
 /* Points the checker at the tables' arrays. */
 void tdx_checker_attach(tdx_checker *checker, const tdx_tables *tables);
 
+/* types.c */
+bool tdx_general_shortcut(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length);
+
 /* lists.c */
 bool tdx_list_shortcut(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length);
 

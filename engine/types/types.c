@@ -230,6 +230,12 @@ static assessment begin(tdx_checker *checker, const tdx_datatype *type) {
     return (assessment){.checker = checker, .member = type};
 }
 
+/* It may be called for an item, in the course of another assessment. */
+bool tdx_general_shortcut(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length) {
+    assessment work = {.checker = checker};
+    return assess(&work, type, (tdx_text){text, length}, false);
+}
+
 /* White space around a value is the commonest reason for a shortcut's no. */
 bool tdx_datatype_check(tdx_checker *checker, const tdx_datatype *type, tdx_text text) {
     tdx_text trimmed = tdx_text_trim(text);

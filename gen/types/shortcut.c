@@ -101,7 +101,7 @@ static tdx_shortcut_kind plan_number(const tdx_simple_type *type, tdx_datatype *
 static tdx_shortcut_kind plan_string(const tdx_simple_type *type, tdx_datatype *plan) {
     bool has_lengths = type->facets.present & LENGTHS;
     switch (type->builtin) {
-    case TDX_XS_LANGUAGE: return has_lengths ? TDX_SHORTCUT_NONE : TDX_SHORTCUT_ATOM;
+    case TDX_XS_LANGUAGE: return has_lengths ? TDX_SHORTCUT_GENERAL : TDX_SHORTCUT_ATOM;
     case TDX_XS_ENTITY: return TDX_SHORTCUT_NONE;
     case TDX_XS_NMTOKEN: plan_lengths(type, 1, plan); return TDX_SHORTCUT_NMTOKEN;
     case TDX_XS_NAME:
@@ -121,8 +121,14 @@ static tdx_shortcut_kind plan_atomic(const tdx_simple_type *type, tdx_datatype *
         return plan_string(type, plan);
     if (type->primitive >= TDX_XS_DECIMAL && type->primitive <= TDX_XS_DOUBLE)
         return plan_number(type, plan);
-    if (type->facets.present & (LENGTHS | BOUNDS) || type->flags & TDX_DATATYPE_HAS_QNAMES)
+    if (type->flags & TDX_DATATYPE_HAS_QNAMES)
         return TDX_SHORTCUT_NONE;
+    if (type->primitive == TDX_XS_HEX_BINARY) {
+        plan_lengths(type, 0, plan);
+        return TDX_SHORTCUT_HEX;
+    }
+    if (type->facets.present & (LENGTHS | BOUNDS))
+        return TDX_SHORTCUT_GENERAL;
     switch (type->primitive) {
     case TDX_XS_BOOLEAN: return TDX_SHORTCUT_BOOLEAN;
     case TDX_XS_DATE: return TDX_SHORTCUT_DATE;
@@ -219,7 +225,7 @@ void tdx_plan_shortcut(tdx_type_set *set, const tdx_simple_type *type) {
         tdx_shortcut_kind kind = type->variety == TDX_VARIETY_ATOMIC ? plan_atomic(type, &plan)
                                                                      : plan_composite(view, type, &plan);
         plan.shortcut = (uint8_t)kind;
-        if (type->facets.pattern_count && kind != TDX_SHORTCUT_NONE)
+        if (type->facets.pattern_count && kind != TDX_SHORTCUT_NONE && kind != TDX_SHORTCUT_GENERAL)
             plan_patterns(set, type, &plan);
     } else if (!(type->flags & (TDX_DATATYPE_HAS_QNAMES | TDX_DATATYPE_HAS_ENTITIES))) {
         plan_enumeration(set, &plan);
