@@ -296,6 +296,6 @@ void tdx_compile_forest(tdx_compilation *compilation, uint32_t query, tdx_buffer
         tdx_buffer_printf(c.heap, explanation,
                           "  plan 2, candidates: a pushdown forest automaton of %zu rules and %zu states, "
                           "determinised on demand\n"
-                          "  buffers each candidate until the first tag that confirms it or rules it out\n",
+                          "  buffers: each candidate, until the first tag that confirms it or rules it out\n",
                           c.pending.count - 1, c.states.count);
 }
