@@ -3,7 +3,9 @@
 
 #include "engine/types/lanes.h"
 
-enum { FEWEST_SLOTS = 8 };
+#include <sys/mman.h>
+
+enum { FEWEST_SLOTS = 8, HUGE_PAGE = 2 << 20 };
 
 static tdx_key_entry *entry_at(const tdx_key_table *table, uint32_t place) {
     return (void *)(table->entries.data + (size_t)(place - 1) * 8);
@@ -14,21 +16,38 @@ TDX_INLINE tdx_key_slot *probe(const tdx_key_table *table, tdx_key key) {
         tdx_key_slot *slot = &table->slots.items[at & (table->slots.count - 1)];
         if (!slot->place)
             return slot;
+        if (slot->hash != key.hash)
+            continue;
         const tdx_key_entry *entry = entry_at(table, slot->place);
-        if (slot->hash == key.hash && entry->length == key.bytes.length &&
+        if (entry->length == key.bytes.length &&
             tdx_padded_equal(entry->bytes, key.bytes.data, key.bytes.length))
             return slot;
     }
 }
 
+/* Probes fall all over a large table, and with small pages each would walk the page tables. It is a hint, so
+ * its failure does not matter. */
+static void ask_for_huge_pages(void *memory, size_t size) {
+    size_t skipped = (HUGE_PAGE - (uintptr_t)memory % HUGE_PAGE) % HUGE_PAGE;
+    if (size >= skipped + HUGE_PAGE)
+        madvise((char *)memory + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 /* The slots are made again from the entries, so the old ones are not needed meanwhile. */
 static TDX_NOINLINE void grow(tdx_heap *heap, tdx_key_table *table) {
     size_t count = TDX_MAX(table->slots.count * 2, FEWEST_SLOTS);
-    TDX_RESERVE(heap, table->slots, count);
+    if (count > table->slots.capacity) {
+        void *slots = tdx_resize(heap, NULL, count * sizeof(tdx_key_slot));
+        ask_for_huge_pages(slots, count * sizeof(tdx_key_slot));
+        tdx_free(heap, table->slots.items);
+        table->slots.items = slots;
+        table->slots.capacity = count;
+    }
     table->slots.count = count;
     memset(table->slots.items, 0, count * sizeof(tdx_key_slot));
-    for (size_t next = 0; next < table->entries.length;) {
-        uint32_t place = (uint32_t)(next / 8 + 1), hash = tdx_key_table_next(table, &next)->hash;
+    tdx_key_walk walk = {.probed = table};
+    for (const tdx_key_entry *entry; (entry = tdx_next_entry(table, &walk));) {
+        uint32_t place = (uint32_t)(((const char *)entry - table->entries.data) / 8 + 1), hash = entry->hash;
         size_t at = hash;
         while (table->slots.items[at & (count - 1)].place)
             at++;

@@ -66,20 +66,44 @@ void tdx_key_table_reset(tdx_key_table *table);
 void tdx_reference_add(tdx_heap *heap, tdx_buffer *references, tdx_key key, tdx_text note,
                        tdx_position position);
 
-/* These walk from `*at` = 0, and give NULL at the end. */
-static inline const tdx_key_entry *tdx_key_table_next(const tdx_key_table *table, size_t *at) {
-    if (*at == table->entries.length)
+/* A walk over entries or references, each of which is to be looked for in the table `probed`. Their slots are
+ * fetched some way ahead, so that the cache misses overlap. The rest starts as zero. */
+typedef struct tdx_key_walk {
+    const tdx_key_table *probed;
+    size_t at, ahead;
+} tdx_key_walk;
+
+enum { TDX_WALK_AHEAD = 1024 };
+
+static inline void tdx_fetch_slot(const tdx_key_table *table, uint32_t hash) {
+    if (table->slots.count)
+        __builtin_prefetch(&table->slots.items[hash & (table->slots.count - 1)]);
+}
+
+/* Both give NULL at the end. */
+static inline const tdx_key_entry *tdx_next_entry(const tdx_key_table *table, tdx_key_walk *walk) {
+    if (walk->at == table->entries.length)
         return NULL;
-    const tdx_key_entry *entry = (const void *)(table->entries.data + *at);
-    *at += tdx_key_entry_size(entry->length);
+    while (walk->ahead < TDX_MIN(walk->at + TDX_WALK_AHEAD, table->entries.length)) {
+        const tdx_key_entry *later = (const void *)(table->entries.data + walk->ahead);
+        tdx_fetch_slot(walk->probed, later->hash);
+        walk->ahead += tdx_key_entry_size(later->length);
+    }
+    const tdx_key_entry *entry = (const void *)(table->entries.data + walk->at);
+    walk->at += tdx_key_entry_size(entry->length);
     return entry;
 }
 
-static inline const tdx_reference *tdx_reference_next(const tdx_buffer *references, size_t *at) {
-    if (*at == references->length)
+static inline const tdx_reference *tdx_next_reference(const tdx_buffer *references, tdx_key_walk *walk) {
+    if (walk->at == references->length)
         return NULL;
-    const tdx_reference *reference = (const void *)(references->data + *at);
-    *at += tdx_reference_size((size_t)reference->length + reference->note_length);
+    while (walk->ahead < TDX_MIN(walk->at + TDX_WALK_AHEAD, references->length)) {
+        const tdx_reference *later = (const void *)(references->data + walk->ahead);
+        tdx_fetch_slot(walk->probed, later->hash);
+        walk->ahead += tdx_reference_size((size_t)later->length + later->note_length);
+    }
+    const tdx_reference *reference = (const void *)(references->data + walk->at);
+    walk->at += tdx_reference_size((size_t)reference->length + reference->note_length);
     return reference;
 }
 

@@ -38,8 +38,9 @@ void tdx_open_instance(tdx_identity *identity, tdx_scope_member member, size_t d
 static void settle_references(tdx_identity *identity, size_t index) {
     const tdx_key_instance *instance = &identity->instances.items[index];
     const tdx_key_store *stores = identity->stores.items;
-    const tdx_reference *reference;
-    for (size_t at = 0; (reference = tdx_reference_next(&stores[index].references, &at));) {
+    tdx_key_walk walk = {.probed = &stores[instance->refer].keys};
+    for (const tdx_reference *reference;
+         (reference = tdx_next_reference(&stores[index].references, &walk));) {
         const tdx_key_entry *entry =
             tdx_key_table_find(&stores[instance->refer].keys, tdx_reference_key(reference));
         if (!entry || entry->is_conflict)
@@ -63,8 +64,8 @@ static void hand_up(tdx_identity *identity, tdx_key_table *inner, tdx_key_table 
         *inner = *outer;
         *outer = larger;
     }
-    const tdx_key_entry *entry;
-    for (size_t at = 0; (entry = tdx_key_table_next(inner, &at));) {
+    tdx_key_walk walk = {.probed = outer};
+    for (const tdx_key_entry *entry; (entry = tdx_next_entry(inner, &walk));) {
         bool added;
         tdx_key_entry *kept = tdx_key_table_insert(identity->heap, outer, tdx_entry_key(entry), &added);
         standing coming = standing_of(entry, depth), present = added ? VOID_ENTRY : standing_of(kept, depth);

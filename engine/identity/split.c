@@ -25,8 +25,8 @@ static bool has_same_context(const tdx_identity *a, const tdx_identity *b) {
 }
 
 static bool are_disjoint(const tdx_key_table *table, const tdx_key_table *chunk) {
-    const tdx_key_entry *entry;
-    for (size_t at = 0; (entry = tdx_key_table_next(chunk, &at));)
+    tdx_key_walk walk = {.probed = table};
+    for (const tdx_key_entry *entry; (entry = tdx_next_entry(chunk, &walk));)
         if (tdx_key_table_find(table, tdx_entry_key(entry)))
             return false;
     return true;
@@ -45,8 +45,8 @@ bool tdx_identity_accepts(const tdx_identity *identity, const tdx_identity *work
 
 static void join_references(tdx_identity *identity, tdx_buffer *references, const tdx_buffer *chunk,
                             const tdx_key_table *keys, size_t depth, tdx_position start) {
-    const tdx_reference *reference;
-    for (size_t at = 0; (reference = tdx_reference_next(chunk, &at));) {
+    tdx_key_walk walk = {.probed = keys};
+    for (const tdx_reference *reference; (reference = tdx_next_reference(chunk, &walk));) {
         tdx_key key = tdx_reference_key(reference);
         if (tdx_is_own_entry(tdx_key_table_find(keys, key), depth))
             continue;
@@ -59,8 +59,8 @@ static void join_references(tdx_identity *identity, tdx_buffer *references, cons
 
 static void join_keys(tdx_identity *identity, tdx_key_table *table, const tdx_key_table *chunk,
                       tdx_position start) {
-    const tdx_key_entry *entry;
-    for (size_t at = 0; (entry = tdx_key_table_next(chunk, &at));) {
+    tdx_key_walk walk = {.probed = table};
+    for (const tdx_key_entry *entry; (entry = tdx_next_entry(chunk, &walk));) {
         bool added;
         tdx_claim_entry(tdx_key_table_insert(identity->heap, table, tdx_entry_key(entry), &added),
                         entry->depth,
