@@ -114,15 +114,22 @@ static bool check_destination(const command_line *line, bool is_binary, const ch
     return spares_inputs(line, path) && spares_inputs(line, text_or(line, OPTION_DEPFILE, "-"));
 }
 
-exit_code run_compile(printer *out) {
+static tdx_output text_asked_for(const command_line *line) {
     static const tdx_output texts[] = {[EMIT_C] = TDX_EMIT_C,
                                        [EMIT_HEADER] = TDX_EMIT_HEADER,
                                        [EMIT_PARSER] = TDX_EMIT_PARSER,
                                        [EMIT_GRAMMAR] = TDX_EMIT_GRAMMAR,
                                        [EMIT_DOT] = TDX_EMIT_DOT};
+    if (given(line, OPTION_EXPLAIN))
+        return TDX_EMIT_PLANS;
+    return given(line, OPTION_GENERALIZED) ? TDX_EMIT_PARSER_DOT
+                                           : texts[number_or(line, OPTION_EMIT, EMIT_TABLES)];
+}
+
+exit_code run_compile(printer *out) {
     const command_line *line = out->line;
     emission emitted = (emission)number_or(line, OPTION_EMIT, EMIT_TABLES);
-    bool explains = given(line, OPTION_EXPLAIN), is_binary = emitted == EMIT_TABLES && !explains;
+    bool is_binary = emitted == EMIT_TABLES && !given(line, OPTION_EXPLAIN);
     output to = {.out = out, .path = text_or(line, OPTION_OUTPUT, "-")};
     if (!check_destination(line, is_binary, to.path))
         return EXIT_USAGE;
@@ -130,10 +137,9 @@ exit_code run_compile(printer *out) {
     exit_code code = begin_preparation(&prepared, out);
     if (code == EXIT_FINE) {
         tdx_compiler *compiler = prepare_compiler(&prepared, true);
-        code = is_binary
-                   ? save_tables(compiler, &to)
-                   : close_output(&to, emit_text(compiler, &to, explains ? TDX_EMIT_PLANS : texts[emitted]));
-        if (code == EXIT_FINE && emitted == EMIT_PARSER && !explains)
+        code = is_binary ? save_tables(compiler, &to)
+                         : close_output(&to, emit_text(compiler, &to, text_asked_for(line)));
+        if (code == EXIT_FINE && emitted == EMIT_PARSER)
             code = write_parser_header(out, compiler, to.path);
         if (code == EXIT_FINE && given(line, OPTION_DEPFILE))
             code = write_depfile(out, compiler, to.path);

@@ -48,6 +48,8 @@ const option_description option_descriptions[OPTION_TOTAL] = {
     [OPTION_OUTPUT] = {"output", 'o', "FILE", COMPILE | GENERATE, "where to write; - for standard output"},
     [OPTION_EMIT] = {"emit", 0, "tables|c|header|parser|grammar|dot", COMPILE,
                      "what to write; tables by default"},
+    [OPTION_GENERALIZED] = {"generalized", 0, NULL, COMPILE,
+                            "with --emit dot: the generated parser's automata"},
     [OPTION_NAME] = {"name", 0, "IDENTIFIER", COMPILE, "the prefix of names in C; by default the output's"},
     [OPTION_DEPFILE] = {"depfile", 0, "FILE", COMPILE, "write a Make rule that lists the schemas read"},
     [OPTION_SIZE] = {"size", 0, "SIZE", GENERATE, "about how large, such as 500, 64KB or 10MB"},
@@ -262,6 +264,8 @@ static bool check_combination(const command_line *line) {
         return usage_error(line, "give a query with -e, -f or -g");
     if (line->verb == COMPILE && !schemas && !queries_given(line))
         return usage_error(line, "give a schema with -s, or a query with -e, -f or -g");
+    if (given(line, OPTION_GENERALIZED) && number_or(line, OPTION_EMIT, EMIT_TABLES) != EMIT_DOT)
+        return usage_error(line, "--generalized goes with --emit dot");
     if (line->verb == GENERATE && !schemas)
         return usage_error(line, "give a schema with -s");
     if (!(line->verb & READERS) && line->file_count)

@@ -47,6 +47,7 @@ typedef enum option_id {
     OPTION_CANONICAL,
     OPTION_OUTPUT,
     OPTION_EMIT,
+    OPTION_GENERALIZED,
     OPTION_NAME,
     OPTION_DEPFILE,
     OPTION_SIZE,

@@ -26,6 +26,7 @@ const verb_description verb_descriptions[] = {
      "Compile schemas and queries into tables or C",
      "  tdx compile -s orders.xsd -e //item/@partNum -o orders.tdx\n"
      "  tdx compile -s orders.xsd --emit c -o orders.c\n"
+     "  tdx compile -s orders.xsd --emit parser -o parser.c    # and parser.h\n"
      "  tdx compile -s orders.xsd --emit dot | dot -Tsvg > orders.svg\n"
      "  tdx compile -s orders.xsd --strict -o /dev/null\n",
      run_compile},

@@ -13,6 +13,10 @@ add_executable(sum_orders sum_orders.c)
 target_link_libraries(sum_orders PRIVATE tdx::static)
 tdx_add_tables(sum_orders SCHEMA orders.xsd)
 
+add_executable(order_parser order_parser.c)
+target_link_libraries(order_parser PRIVATE tdx::static)
+tdx_add_parser(order_parser SCHEMA orders.xsd)
+
 add_executable(router router.c)
 target_link_libraries(router PRIVATE tdx::tdx Threads::Threads)
 
@@ -31,5 +35,6 @@ endfunction()
 expect(validate "^ok\n$" validate orders.xsd orders.xml)
 expect(validate_faulty "faulty.xml:6: .*140.*\nnot valid\n$" validate orders.xsd faulty.xml)
 expect(sum_orders "^2 orders, 1 express, total 577.00\n$" sum_orders orders.xml)
+expect(order_parser "^2026-03-02: 40\n2026-03-03: 1\nrefused: not valid\n$" order_parser)
 expect(count_names "^customer 2\nitem 3\norder 2\norders 1\n" sh -c "\"$0\" <orders.xml" $<TARGET_FILE:count_names>)
 add_test(NAME router COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/router_test.sh" $<TARGET_FILE:router>)

@@ -1,0 +1,76 @@
+"""What tdx query prints, and when."""
+
+import json
+import unittest
+
+from command import PATIENCE, CommandTest, read_some, write
+
+CASES = [
+    ("-e //a", '<a xmlns:p="u" k="1">x<p:b/></a>\n<a xmlns:p="u" k="2">y</a>\n'),
+    ("-e //a --values", "x\ny\n"),
+    ("-e //@k -0", "1\0002\0"),
+    ("-e //@k -e '//a/text()'", "1\t1\n2\tx\n1\t2\n2\ty\n"),
+    ("-e //@k -H", "d.xml\t1\nd.xml\t2\n"),
+    ("-e 'sum(//@k)'", "3\n"),
+    ("-e //a --count d.xml", "4\n"),
+    ("-e //a -e //z --count", "1\t2\n2\t0\n"),
+    ("-f queries.txt --count", "1\t2\n2\t1\n"),
+    ("-N q=u -e //q:b --count", "1\n"),
+    ("--default-ns u -e //b --count", "1\n"),
+    ("--any-ns -e //b --count", "1\n"),
+    ("--var k=2 -e '//a[@k = $k]' --values", "y\n"),
+    ("-g last.grammar --values", "y\n"),
+    ("-q -e //a", ""),
+]
+
+
+class Query(CommandTest):
+    def setUp(self):
+        super().setUp()
+        write("d.xml", "<r xmlns:p='u'><a k='1'>x<p:b/></a><a k='2'>y</a></r>")
+
+    def test_forms_of_output(self):
+        write("queries.txt", "\ufeff# two queries\r\n//a\r\n\r\n  /r")
+        write("last.grammar", "start = r< _* hit >\nhit = a< _* >\nselect hit\n")
+        for arguments, expected in CASES:
+            with self.subTest(arguments):
+                self.assertEqual(self.shell(f"tdx query {arguments} d.xml"), (expected, ""))
+
+    def test_json(self):
+        output = self.shell("tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml")[0]
+        self.assertEqual(
+            list(map(json.loads, output.splitlines())),
+            [
+                {"type": "match", "query": 1, "kind": "element", "file": "d.xml", "line": 1, "column": 36, "value": "y"},
+                {"type": "count", "query": 1, "count": 2},
+            ],
+        )
+
+    def test_exit_status(self):
+        for arguments, code in [("//a", 0), ("//z", 1), ("//z -c", 1), ("//a -c", 0), ("//a -q", 0), ("'1 > 2'", 1)]:
+            self.shell(f"tdx query --exit-status -e {arguments} d.xml", code)
+        self.shell("tdx query -e //z d.xml")
+
+    def test_hints_when_nothing_matches(self):
+        self.assertIn("--default-ns 'urn:x'", self.shell("tdx query -e //a", stdin="<a xmlns='urn:x'/>")[1])
+        self.assertIn("query 2 can never", self.shell("tdx query -s orders.xsd -e //item -e /item orders.xml")[1])
+        self.assertEqual(self.shell("tdx query -e //z d.xml"), ("", ""))
+
+    def test_matches_before_a_fault_stand(self):
+        self.assertEqual(self.shell("tdx query -e //@k", 1, stdin="<r><a k='1'/></a>")[0], "1\n")
+        self.assertEqual(self.shell("tdx query -s orders.xsd -e //@partNum faulty.xml", 1)[0], "204-TB\n")
+
+    def test_explain_reads_no_input(self):
+        process = self.start("query", "--explain", "-e", "//a[b]")
+        self.assertEqual(process.wait(PATIENCE), 0)
+        self.assertIn(b"//a[b]", process.stdout.read())
+
+    def test_output_is_flushed_when_input_would_block(self):
+        for mode in ("auto", "inline", "pipeline", "split"):
+            process = self.start("query", "--mode", mode, "--order", "earliest", "-e", "//a[c]/b/@id")
+            process.stdin.write(b"<r><a><b id='7'/><c>")
+            self.assertEqual(read_some(process.stdout.fileno()), b"7\n", mode)
+
+
+if __name__ == "__main__":
+    unittest.main()

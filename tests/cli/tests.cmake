@@ -1,0 +1,11 @@
+# Every tests/cli/NAME_test.py runs the command as users do, and is the test cli/NAME.
+
+find_program(TDX_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*_test.py")
+foreach(script ${scripts})
+    get_filename_component(name ${script} NAME_WE)
+    string(REGEX REPLACE "_test$" "" name ${name})
+    add_test(NAME cli/${name} COMMAND "${TDX_PYTHON}" -B ${script})
+    set_tests_properties(cli/${name} PROPERTIES LABELS native TIMEOUT 300
+                         ENVIRONMENT "TDX=$<TARGET_FILE:tdx>;TDX_SANITIZE=${TDX_SANITIZE}")
+endforeach()

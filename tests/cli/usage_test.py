@@ -1,0 +1,113 @@
+"""Exit codes, wrong usage, and the help in all its forms."""
+
+import re
+import unittest
+
+from command import ROOT, CommandTest, write
+
+VERBS = ["check", "validate", "query", "compile", "generate", "profile"]
+
+CASES = [
+    ("check orders.xml", 0, ""),
+    ("check < orders.xml", 0, ""),
+    ("check faulty.xml - orders.xml < orders.xml", 0, ""),
+    ("check -- -dash.xml", 0, ""),
+    ("validate orders.xml -s orders.xsd", 0, ""),
+    ("validate -s - orders.xml < orders.xsd", 0, ""),
+    ("validate -s <(gzip -c orders.xsd) <(gzip -c orders.xml)", 0, ""),
+    ("validate -s orders.xsd --structure-only faulty.xml", 0, ""),
+    ("validate -qs orders.xsd faulty.xml missing.xml", 2, ""),
+    ("check broken.xml", 1, "broken.xml:1:4: error:"),
+    ("check < broken.xml", 1, "<stdin>:1:4: error:"),
+    ("check < /dev/null", 1, "empty"),
+    ("validate -s orders.xsd faulty.xml orders.xml", 1, "faulty.xml:6:5: error:"),
+    ("", 2, "Usage: tdx"),
+    ("orders.xml", 2, "'orders.xml' is not a verb"),
+    ("check --frobnicate", 2, "unknown option '--frobnicate'"),
+    ("check -z", 2, "unknown option '-z'"),
+    ("check --multi=yes", 2, "takes no value"),
+    ("check -s orders.xsd orders.xml", 2, "'tdx check' has no option --schema"),
+    ("validate orders.xml", 2, "give a schema"),
+    ("validate orders.xml -s", 2, "needs a value"),
+    ("validate -s orders.xsd -t orders.tdx", 2, "cannot be used together"),
+    ("validate -s - < orders.xsd", 2, "only once"),
+    ("query orders.xml", 2, "give a query"),
+    ("query -e /a -N p orders.xml", 2, "PREFIX=URI"),
+    ("compile -s orders.xsd", 2, "with -o"),
+    ("compile orders.xsd -s orders.xsd -o x", 2, "unexpected 'orders.xsd'"),
+    ("compile -s orders.xsd -o ./orders.xsd", 2, "would be overwritten"),
+    ("compile -s orders.xsd --emit c --name a-b", 2, "letters, digits"),
+    ("compile -s orders.xsd --emit c --generalized", 2, "--emit dot"),
+    ("compile -s orders.xsd --emit parser -o x.h", 2, "its header goes beside it"),
+    ("compile -e /a --emit dot", 2, "only schemas"),
+    ("generate -s orders.xsd --size 10XB", 2, "--size"),
+    ("generate -s orders.xsd --size -1", 2, "--size"),
+    ("generate -s orders.xsd --root missing", 2, "missing"),
+    ("check -j 0 orders.xml", 2, "from 1"),
+    ("check -j two orders.xml", 2, "whole number"),
+    ("check --max-errors 99999999999999999999 orders.xml", 2, "whole number"),
+    ("check --mode fast orders.xml", 2, "auto|inline|pipeline|split"),
+    ("check --simd neon orders.xml && tdx check --simd avx2 orders.xml", 2, "cannot run"),
+    ("check --encoding klingon orders.xml", 2, "klingon"),
+    ("check --limit height=3 orders.xml", 2, "the limits are depth, name"),
+    ("check --limit depth=deep orders.xml", 2, "must be a number"),
+    ("check --ring-size 1 orders.xml", 2, "out of range"),
+    ("check missing.xml broken.xml", 2, "broken.xml:1:4"),
+    ("check .", 2, "directory"),
+    ("check --catalog missing.xml orders.xml", 2, "missing.xml"),
+    ("validate -s missing.xsd orders.xml", 2, "missing.xsd"),
+    ("validate -t missing.tdx orders.xml", 2, "missing.tdx"),
+    ("query -f missing.txt orders.xml", 2, "missing.txt"),
+    ("check --canonical orders.xml > /dev/full", 2, "cannot write to standard output"),
+    ("--version > /dev/full", 2, "cannot write to standard output"),
+    ("validate -s broken.xml orders.xml", 3, "broken.xml:1:4"),
+    ("validate -s orders.xml orders.xml", 3, "orders.xml:2:"),
+    ("validate -s orders.xsd --catalog faulty.xml orders.xml", 3, "not a catalog"),
+    ("validate -t orders.xsd orders.xml", 3, "not a table file"),
+    ("query -e '//a[' orders.xml", 3, "  | //a[\n  |     ^"),
+    ("query -f /dev/null orders.xml", 3, "no query"),
+    ("check --limit depth=2 orders.xml missing.xml", 4, "'depth'"),
+    ("compile -s orders.xsd --limit tables=1KB -o /dev/null", 4, "'tables' of 1000 "),
+]
+
+
+class Usage(CommandTest):
+    def test_exit_codes_and_their_messages(self):
+        write("broken.xml", "<a></b>")
+        write("-dash.xml", "<a/>")
+        for arguments, code, message in CASES:
+            with self.subTest(arguments):
+                output, errors = self.shell(f"tdx {arguments}", code)
+                self.assertEqual(output, "")
+                self.assertIn(message, errors)
+                self.assertEqual(bool(message), bool(errors))
+
+    def test_the_version_names_the_kernel(self):
+        self.assertRegex(self.shell("tdx --version")[0], r"^tdx \d+\.\d+\.\d+ .*(scalar|sse4\.2|avx2|avx512|neon)")
+
+    def test_every_option_in_the_help_is_in_the_manuals(self):
+        manuals = [(ROOT / "cli/tdx.1").read_text().replace("\\-", "-"), (ROOT / "docs/command.md").read_text()]
+        for verb in VERBS:
+            text = self.shell(f"tdx {verb} --help")[0]
+            self.assertIn(f"Examples:\n  tdx {verb} ", text)
+            for option in set(re.findall(r"--[a-z-]+", text)) - {"--help"}:
+                for manual in manuals:
+                    self.assertTrue(re.search(f"{option}(?![a-z-])", manual), f"{option} is missing")
+
+    def test_completion(self):
+        for words, expected in [
+            ("va", "validate"),
+            ("query --co", "--count"),
+            ("check --sch", ""),
+            ("check --mode p", "pipeline"),
+            ("check --mode = s", "split"),
+            ("check --limit de", "depth="),
+            ("validate -s ord", ""),
+        ]:
+            script = f"""source '{ROOT}/cli/completion.sh'; COMP_WORDS=(tdx {words})
+                         COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _tdx tdx; echo -n "${{COMPREPLY[*]}}" """
+            self.assertEqual(self.shell(script)[0], expected, words)
+
+
+if __name__ == "__main__":
+    unittest.main()
