@@ -219,6 +219,7 @@ static tdx_text read_entity_value(tdx_dtd_reader *r) {
 
 void tdx_read_entity_declaration(tdx_dtd_reader *r) {
     const char *base = tdx_reader_base(r); /* section 4.2.2: that of the declaration's first character */
+    const bool counts = declarations_count(r);
     tdx_entity_record read = {.is_declared_outside = r->source != NULL};
     tdx_reader_need_space(r);
     bool is_parameter = tdx_reader_take(r, "%");
@@ -238,7 +239,7 @@ void tdx_read_entity_declaration(tdx_dtd_reader *r) {
         tdx_reader_name(r, TDX_RULE_NCNAME, "the name of a notation");
     }
     tdx_symbols *symbols = is_parameter ? &r->dtd->parameters : &r->dtd->general;
-    if (!declarations_count(r) || tdx_symbols_find(symbols, name))
+    if (!counts || tdx_symbols_find(symbols, name))
         return;
     tdx_entity_record *record = TDX_ARENA_NEW(r->dtd->arena, tdx_entity_record, 1);
     *record = read;

@@ -22,8 +22,8 @@ static struct {
     tdx_text parts[PARTS];
     bool has_entities;
     FILE *output;
-    int depth;                   /* of expat's external entities */
-    bool has_external_parameter; /* expat reads one as declarations, even where it stands inside of one */
+    int depth;            /* of expat's external entities */
+    bool is_beyond_expat; /* for what it met in an external entity */
 } fuzz;
 
 static tdx_flow write_output(void *context, const char *bytes, size_t length) {
@@ -143,11 +143,13 @@ static int on_entity(XML_Parser outer, const char *context, const char *base, co
     (void)base, (void)public_id;
     if (!fuzz.has_entities)
         return XML_STATUS_OK;
-    tdx_text text = fuzz.parts[strcmp(system_id, "1") == 0 ? 1 : 2];
-    fuzz.has_external_parameter |= !context && fuzz.depth;
+    tdx_text text = fuzz.parts[system_id && strcmp(system_id, "1") == 0 ? 1 : 2];
+    /* Expat reads a parameter entity as declarations, even where it stands inside of one. */
+    fuzz.is_beyond_expat |= !context && fuzz.depth;
     fuzz.depth++;
     XML_Parser inner = XML_ExternalEntityParserCreate(outer, context, NULL);
     enum XML_Status status = XML_Parse(inner, text.data, (int)text.length, true);
+    fuzz.is_beyond_expat |= XML_GetErrorCode(inner) == XML_ERROR_UNKNOWN_ENCODING;
     XML_ParserFree(inner);
     fuzz.depth--;
     return (int)status;
@@ -175,23 +177,32 @@ static bool is_ascii(tdx_text text) {
 
 /* The faults that expat lets pass. */
 static bool escapes_expat(const char *remarks) {
-    static const char *const faults[] = {"[VersionNum]", "[EncName]", "--encoding"};
+    static const char *const faults[] = {"[VersionNum]", "[EncName]", "--encoding", "is XML 1.1",
+                                         "not of the form name or prefix:name"};
     for (size_t i = 0; i < TDX_COUNT(faults); i++)
         if (strstr(remarks, faults[i]))
             return true;
     return false;
 }
 
+/* After a parameter entity that it did not read, expat checks less. It also misses the end of an ignored
+ * section in "]]]>", and knows nothing of an empty identifier, which names the file that holds it. */
+static bool misleads_expat(tdx_text input, const char *remarks) {
+    return strstr(remarks, "the parameter entity") || strstr(remarks, "was not read") ||
+           (fuzz.has_entities && (holds(input, "]]]>") || holds(input, "SYSTEM \"\"") ||
+                                  holds(input, "SYSTEM ''") || memchr(input.data, '\0', input.length)));
+}
+
 static void compare_with_expat(tdx_text input, tdx_status verdict, const char *remarks,
                                const char *canonical) {
-    fuzz.has_external_parameter = false;
+    fuzz.is_beyond_expat = false;
     enum XML_Error error = run_expat(XML_ParserCreateNS(NULL, '\1'));
-    if (fuzz.has_external_parameter)
+    if (fuzz.is_beyond_expat || misleads_expat(input, remarks))
         return;
-    /* Expat knows few encodings, and only the names of the fourth edition. */
-    bool is_beyond_expat =
-        error == XML_ERROR_UNKNOWN_ENCODING || !is_ascii(input) || !is_ascii(tdx_text_of(canonical));
-    if (error ? verdict == TDX_OK && !is_beyond_expat : verdict == TDX_MALFORMED && !escapes_expat(remarks))
+    /* Expat knows few encodings, and only the names of the fourth edition, and takes ")%" for a bad token. */
+    bool may_refuse = error == XML_ERROR_UNKNOWN_ENCODING || holds(input, ")%") || !is_ascii(input) ||
+                      !is_ascii(tdx_text_of(canonical));
+    if (error ? verdict == TDX_OK && !may_refuse : verdict == TDX_MALFORMED && !escapes_expat(remarks))
         require_same("expat's verdict", error ? XML_ErrorString(error) : "well-formed", remarks);
     if (error || verdict != TDX_OK || holds(tdx_text_of(canonical), "<!NOTATION"))
         return;
