@@ -41,9 +41,10 @@ static uint32_t admit_by_wildcard(tdx_validator *v, const tdx_token *token, bool
     return attribute;
 }
 
-static bool check_value(tdx_validator *v, const tdx_token *token, const tdx_attribute *attribute,
-                        tdx_text text) {
+static TDX_NOINLINE bool check_exactly(tdx_validator *v, const tdx_token *token,
+                                       const tdx_attribute *attribute) {
     const tdx_datatype *type = &v->checker.datatypes[attribute->datatype];
+    tdx_text text = tdx_token_text(v->batch, token);
     if (!tdx_datatype_validate(&v->checker, type, text)) {
         tdx_fault(v, token, v->checker.fault.constraint, "the attribute '%.*s%s' of <%.*s%s> %s",
                   TDX_BRIEF(tdx_token_qname(v->batch, token)), TDX_FRAME_NAME(v, v->top),
@@ -58,26 +59,37 @@ static bool check_value(tdx_validator *v, const tdx_token *token, const tdx_attr
                   TDX_BRIEF(fixed));
         return false;
     }
-    if (type->flags & TDX_DATATYPE_HAS_IDS)
-        tdx_identity_note_ids(v->identity, type, text, tdx_block_locate(v->batch->block, token->at));
     return true;
 }
 
-/* `index` is its declaration, or TDX_NONE. */
-static void take_attribute(tdx_validator *v, const tdx_token *token, uint32_t index, bool keys_want_it) {
-    tdx_field_value field = {.state = TDX_FIELD_UNTYPED, .text = tdx_token_text(v->batch, token)};
-    tdx_annotation annotation = tdx_no_annotation;
-    if (index != TDX_NONE) {
-        const tdx_attribute *attribute = &v->grammar.attributes[index];
-        bool is_valid = !v->checks_values || check_value(v, token, attribute, field.text);
-        field.state = is_valid ? TDX_FIELD_VALID : TDX_FIELD_INVALID;
-        field.type = &v->checker.datatypes[attribute->datatype];
-        if (is_valid)
-            annotation = (tdx_annotation){index, attribute->datatype, TDX_NONE};
-    }
-    tdx_annotate(v, token, annotation);
-    if (keys_want_it)
-        tdx_identity_attribute(v->identity, token->name, &field);
+/* `index` is its declaration. Returns whether it is valid. */
+TDX_INLINE bool take_declared(tdx_validator *v, const tdx_token *token, uint32_t index) {
+    const tdx_attribute *attribute = &v->grammar.attributes[index];
+    const tdx_datatype *type = &v->datatypes[attribute->datatype];
+    if (TDX_UNLIKELY(attribute->flags & TDX_ATTRIBUTE_FIXED ||
+                     !tdx_datatype_accepts(&v->checker, type, tdx_token_text(v->batch, token))) &&
+        v->checks_values && !check_exactly(v, token, attribute))
+        return false;
+    if (type->flags & TDX_DATATYPE_HAS_IDS)
+        tdx_identity_note_ids(v->identity, type, tdx_token_text(v->batch, token),
+                              tdx_block_locate(v->batch->block, token->at));
+    tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
+    return true;
+}
+
+TDX_INLINE void take_attribute(tdx_validator *v, const tdx_token *token, uint32_t index, bool keys_want_it) {
+    bool is_valid = index != TDX_NONE && take_declared(v, token, index);
+    if (!is_valid)
+        tdx_annotate(v, token, tdx_no_annotation);
+    if (!keys_want_it)
+        return;
+    tdx_field_value field = {.state = is_valid            ? TDX_FIELD_VALID
+                                      : index == TDX_NONE ? TDX_FIELD_UNTYPED
+                                                          : TDX_FIELD_INVALID,
+                             .type = index == TDX_NONE ? NULL
+                                                       : &v->datatypes[v->grammar.attributes[index].datatype],
+                             .text = tdx_token_text(v->batch, token)};
+    tdx_identity_attribute(v->identity, token->name, &field);
 }
 
 static void take_default(tdx_validator *v, const tdx_attribute *attribute, bool keys_want_it) {
@@ -139,8 +151,7 @@ const tdx_token *tdx_take_attributes(tdx_validator *v, bool keys_want_them) {
         required += index - type->first_attribute < type->required_count;
         if (TDX_UNLIKELY(index == TDX_NONE) && !is_skipped)
             index = admit_by_wildcard(v, token, &has_wild_id);
-        if (keys_want_them || index == TDX_NONE || !tdx_accept_attribute(v, token, index, v->annotations))
-            take_attribute(v, token, index, keys_want_them);
+        take_attribute(v, token, index, keys_want_them);
     }
     if (required < type->required_count ||
         (type->default_count && (keys_want_them || type->flags & TDX_TYPE_DEFAULTS_REFER)))

@@ -131,7 +131,7 @@ const tdx_edge *tdx_step_content(tdx_validator *v) {
         return parent->last = &v->grammar.edges[edge];
     }
     const tdx_edge *namesake = rest.named == TDX_NONE ? NULL : &v->grammar.edges[rest.named];
-    bool is_repeated = namesake == parent->last;
+    bool is_repeated = namesake && namesake == parent->last;
     if (!is_repeated || !(parent->flags & TDX_FRAME_TOO_MANY))
         tdx_report_unexpected(v);
     if (model->kind != TDX_MODEL_PERMUTATION)

@@ -16,7 +16,7 @@ static admission admit_global(const tdx_validator *v, tdx_process process, uint3
     return (admission){element, process, state};
 }
 
-static admission admit_by_edge(const tdx_validator *v, const tdx_edge *edge) {
+static inline admission admit_by_edge(const tdx_validator *v, const tdx_edge *edge) {
     uint32_t state = v->top[-1].flags & (TDX_FRAME_MATCHES | TDX_FRAME_JUST_FAULTED) ? TDX_NONE : edge->state;
     if (edge->flags & TDX_EDGE_WILDCARD)
         return admit_global(v, v->grammar.wildcards[edge->term].process, state);
@@ -199,7 +199,10 @@ static void finish_leaf(tdx_validator *v) {
     v->is_at_end = false;
 }
 
-static const tdx_token *open_element(tdx_validator *v, admission place) {
+/* Opens the element at the current token. With `has_stepped`, its parent has already taken its edge. */
+static const tdx_token *open_element(tdx_validator *v, bool has_stepped) {
+    push_frame(v);
+    admission place = has_stepped ? admit_by_edge(v, v->top[-1].last) : admit(v);
     tdx_frame *frame = v->top;
     tdx_annotation annotation = {TDX_NONE, TDX_NONE, place.state};
     if (!find_type(v, place)) {
@@ -225,8 +228,7 @@ static const tdx_token *open_element(tdx_validator *v, admission place) {
 
 const tdx_token *tdx_take_child(tdx_validator *v, const tdx_token *token) {
     v->token = token;
-    push_frame(v);
-    return open_element(v, admit_by_edge(v, v->top[-1].last));
+    return open_element(v, true);
 }
 
 /* Within skipped content only the depth matters, unless a key may be in it. */
@@ -246,8 +248,7 @@ const tdx_token *tdx_take_token(tdx_validator *v, const tdx_token *token) {
     case TDX_TOKEN_START:
         if (v->top->flags & TDX_FRAME_STRAY && takes_children(v->top))
             tdx_report_stray_text(v);
-        push_frame(v);
-        return open_element(v, admit(v));
+        return open_element(v, false);
     case TDX_TOKEN_END: {
         uint32_t start = v->top->start;
         close_element(v, tdx_buffer_text(&v->text));

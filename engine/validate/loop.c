@@ -4,6 +4,20 @@
 
 enum { UNUSUAL_TAG = TDX_TOKEN_HAS_XSI | TDX_TOKEN_BINDS };
 
+/* True only for an attribute that is valid and needs nothing more done. */
+TDX_INLINE bool accept_declared(tdx_validator *v, const tdx_token *token, uint32_t index, bool annotates) {
+    const tdx_attribute *attribute = &v->grammar.attributes[index];
+    tdx_text text = tdx_token_text(v->batch, token);
+    if (TDX_LIKELY(!(attribute->flags & (TDX_ATTRIBUTE_FIXED | TDX_ATTRIBUTE_RARE)))
+            ? !tdx_datatype_accepts(&v->checker, &v->datatypes[attribute->datatype], text)
+            : attribute->flags & TDX_ATTRIBUTE_RARE ||
+                  !tdx_text_equal(text, tdx_table_text(v, v->grammar.values[attribute->value].text)))
+        return false;
+    if (annotates)
+        tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
+    return true;
+}
+
 /* True for an attribute that the type's wildcard lets in unchecked. */
 static TDX_NOINLINE bool accept_undeclared(const tdx_validator *v, const tdx_token *token,
                                            const tdx_type *type) {
@@ -24,7 +38,7 @@ TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token 
     for (token++; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
         uint32_t index = tdx_find_attribute(&v->grammar, type, token->name);
         if (TDX_UNLIKELY(index == TDX_NONE ? !accept_undeclared(v, token, type)
-                                           : !tdx_accept_attribute(v, token, index, annotates)))
+                                           : !accept_declared(v, token, index, annotates)))
             return NULL;
         missing -= index - type->first_attribute < type->required_count;
     }

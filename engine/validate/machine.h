@@ -124,21 +124,6 @@ static inline bool tdx_allows_text(const tdx_type *type) {
     return type->content == TDX_CONTENT_MIXED || type->content == TDX_CONTENT_SIMPLE;
 }
 
-/* True only for an attribute that is valid and needs nothing more done. */
-TDX_INLINE bool tdx_accept_attribute(tdx_validator *v, const tdx_token *token, uint32_t index,
-                                     bool annotates) {
-    const tdx_attribute *attribute = &v->grammar.attributes[index];
-    tdx_text text = tdx_token_text(v->batch, token);
-    if (TDX_LIKELY(!(attribute->flags & (TDX_ATTRIBUTE_FIXED | TDX_ATTRIBUTE_RARE)))
-            ? !tdx_datatype_accepts(&v->checker, &v->datatypes[attribute->datatype], text)
-            : attribute->flags & TDX_ATTRIBUTE_RARE ||
-                  !tdx_text_equal(text, tdx_table_text(v, v->grammar.values[attribute->value].text)))
-        return false;
-    if (annotates)
-        tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
-    return true;
-}
-
 /* loop.c: takes tokens while the top frame is not careful, up to and including the first unusual one, and
  * returns the next. */
 const tdx_token *tdx_run(tdx_validator *v, const tdx_token *token);
