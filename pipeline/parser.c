@@ -205,7 +205,9 @@ uint64_t tdx_parser_bytes(const tdx_parser *parser) {
 }
 
 uint64_t tdx_parser_documents(const tdx_parser *parser) {
-    return parser->lane.tokenizer ? tdx_tokenizer_documents(parser->lane.tokenizer) : 0;
+    return parser->lane.tokenizer && tdx_parser_bytes(parser)
+               ? tdx_tokenizer_documents(parser->lane.tokenizer)
+               : 0;
 }
 
 uint64_t tdx_parser_specialized_bytes(const tdx_parser *parser) {

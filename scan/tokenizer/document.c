@@ -89,6 +89,20 @@ void tdx_read_document_declaration(tdx_tokenizer *t, tdx_text text) {
         check_same_encoding(t, declaration.encoding);
 }
 
+/* A DTD decides which names may be cached, so its documents need a scope of their own. Those with the same
+ * declaration share one, unless external files, which may change, are part of it. */
+static void enter_scope_of_dtd(tdx_tokenizer *t, tdx_text declaration) {
+    if (!t->last_dtd.scope || t->context.load || t->last_dtd.is_standalone != t->context.is_standalone ||
+        !tdx_text_equal(declaration, tdx_buffer_text(&t->last_dtd.declaration))) {
+        tdx_name_cache_isolate(&t->cache);
+        t->last_dtd.declaration.length = 0;
+        tdx_buffer_add(t->context.heap, &t->last_dtd.declaration, declaration);
+        t->last_dtd.is_standalone = t->context.is_standalone;
+        t->last_dtd.scope = t->cache.scope;
+    }
+    t->cache.scope = t->last_dtd.scope;
+}
+
 void tdx_read_doctype(tdx_tokenizer *t, tdx_text text) {
     if (t->phase > TDX_PHASE_PROLOG && !begins_another_document(t))
         tdx_scan_fail(&t->context, text.data, "prolog", "the DOCTYPE must come before the root element%s",
@@ -98,7 +112,7 @@ void tdx_read_doctype(tdx_tokenizer *t, tdx_text text) {
     tdx_await(t, t->delivered); /* the last document's tokens may still point into the arena */
     tdx_arena_reset(&t->dtd_arena);
     t->dtd = tdx_dtd_read(&t->context, &t->dtd_arena, text);
-    tdx_name_cache_isolate(&t->cache);
+    enter_scope_of_dtd(t, text);
     tdx_text root = tdx_dtd_root(t->dtd);
     tdx_emit(t, (tdx_token){.kind = TDX_TOKEN_DOCTYPE}, text.data, root, (tdx_text){root.data, 0});
 }

@@ -61,6 +61,11 @@ struct tdx_tokenizer {
     char encoding[16]; /* what the first document declared, in lower-case letters and digits */
     tdx_dtd *dtd;
     tdx_arena dtd_arena;
+    struct {
+        tdx_buffer declaration;
+        bool is_standalone;
+        uint64_t scope; /* in the name cache; 0 for none */
+    } last_dtd;
 
     TDX_VECTOR(tdx_open_element) open;
     size_t floor; /* in a split worker, the elements that were open at the fork; otherwise 0 */
