@@ -39,7 +39,7 @@ static bool is_soap(const tdx_xsd_node *node, const char *local) {
 
 /* The first SOAP element of that name within the node; a MIME binding puts soap:body further down. */
 static const tdx_xsd_node *find_soap(const tdx_xsd_node *within, const char *local) {
-    const tdx_xsd_node *node = within;
+    const tdx_xsd_node *node = within->first;
     while (node && !is_soap(node, local))
         node = tdx_xsd_following(node, within);
     return node;
@@ -289,11 +289,15 @@ static void note_header(tdx_wsdl_service *service, const tdx_xsd_node *header) {
                  tdx_xsd_node_name(header));
 }
 
-static void read_bound_message(tdx_wsdl_service *service, bound_message bound, const tdx_xsd_node *abstract,
-                               bool is_rpc) {
-    for (const tdx_xsd_node *node = bound.node; node; node = tdx_xsd_following(node, bound.node))
+static void note_headers(tdx_wsdl_service *service, const tdx_xsd_node *within) {
+    for (const tdx_xsd_node *node = within->first; node; node = tdx_xsd_following(node, within))
         if (is_soap(node, "header") || is_soap(node, "headerfault"))
             note_header(service, node);
+}
+
+static void read_bound_message(tdx_wsdl_service *service, bound_message bound, const tdx_xsd_node *abstract,
+                               bool is_rpc) {
+    note_headers(service, bound.node);
     bound.body = find_soap(bound.node, "body");
     if (!bound.body)
         return;

@@ -99,8 +99,9 @@ static void report_duplicate(tdx_xsd_assembly *assembly, tdx_xsd_document *docum
     if (!first->node || first->document->prevails || document->is_builtin ||
         (first->document != document && tdx_text_is(first->name.uri, TDX_XML_URI)))
         return;
-    bool is_copy = first->document != document && node->parent->tag != TDX_TAG_REDEFINE &&
-                   ((first->document->unit != document->unit && document->unit->is_imported) ||
+    const tdx_xsd_document *unit = document->unit, *first_unit = first->document->unit;
+    bool is_copy = first->document != document && node->parent == document->root &&
+                   ((unit != first_unit && (unit->is_imported || first_unit->is_imported)) ||
                     are_alike(first->node, node));
     if (is_copy && document->has_duplicates)
         return;

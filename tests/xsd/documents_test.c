@@ -12,6 +12,8 @@
 #define INT(name) "<element name='" name "' type='int'/>"
 #define ROOT(body) "<element name='r'><complexType>" body "</complexType></element>"
 #define HOLDS(name) ROOT("<sequence><element ref='" name "'/></sequence>")
+#define KEYED(name)                                                                                          \
+    "<element name='" name "'><key name='k'><selector xpath='.'/><field xpath='.'/></key></element>"
 #define XML_URI "http://www.w3.org/XML/1998/namespace"
 
 /* clang-format off */
@@ -35,6 +37,7 @@ TEST(imports_work_offline) {
         {SOUND, NULL, {IN_T(IMPORT("b") IMPORT("c")), IN_U(INT("e")), IN_U(INT("f"))}, {"<u:e" NS ">1</u:e>", "<u:f" NS ">1</u:f>"}},
         {FLAWED, "c:1: the element {urn:u}e is already", {IN_T(IMPORT("b") IMPORT("c")), IN_U(INT("e")), IN_U("<element name='e'/>")},
          {"<u:e" NS ">1</u:e>"}, {"<u:e" NS "/>"}},
+        {WRONG, "the identity constraint {urn:u}k is already", {IN_T(IMPORT("b") IMPORT("c")), IN_U(KEYED("e")), IN_U(KEYED("f"))}},
         {SOUND, NULL, {IN_T("<import namespace='urn:u'/>")}},
         {NOTED, "<uri name=\"http://example.invalid/?a&#38;b\"", {IN_T(IMPORT("http://example.invalid/?a&amp;b"))}},
         {WRONG, "{urn:u}e is not defined: its import names no file; name a local copy with -s, or in a --catalog with <uri name=\"urn:u\"",

@@ -84,6 +84,9 @@ TEST(faults_in_descriptions_are_named) {
         {WRONG, "the element {urn:t}z is not defined", {WSDL("urn:t", TYPES PORT("<part name='q' element='t:z'/>") BINDING("document", "<s:body/>"))}},
         {WRONG, "either 'element' or 'type'", {WSDL("urn:t", PORT("<part name='q'/>") BINDING("rpc", "<s:body/>"))}},
         {WRONG, "the port type {urn:t}p is not defined", {WSDL("urn:t", BINDING("rpc", "<s:body/>"))}},
+        {WRONG, "use=\"encoded\" is not supported",
+         {WSDL("urn:t", PORT("") "<binding name='b' type='t:p'><s:binding/><operation name='add'><input><s:body use='encoded'/>"
+                        "</input></operation></binding>")}},
         {NOTED, "use=\"encoded\" is not supported", {WSDL("urn:t", PORT("") BINDING("rpc", "<s:body use='encoded'/>"))}},
         {NOTED, "<uri name=\"http://example.invalid/a.wsdl\"", {WSDL("urn:t", "<import location='http://example.invalid/a.wsdl'/>")}},
     };
