@@ -4,7 +4,7 @@
 
 enum { MOST_SHOWN = 10 };
 
-typedef enum { ELEMENT, ATTRIBUTE, WILDCARD, END_TAG } option_kind;
+typedef enum { ELEMENT, ATTRIBUTE, ANY_ELEMENT, ANY_ATTRIBUTE, END_TAG } option_kind;
 
 typedef struct {
     option_kind kind;
@@ -31,16 +31,16 @@ static void add_option(const tdx_validator *v, options *list, option_kind kind, 
 
 static void add_edge(const tdx_validator *v, options *list, const tdx_edge *edge) {
     if (edge->flags & TDX_EDGE_WILDCARD)
-        add_option(v, list, WILDCARD, edge->term);
+        add_option(v, list, ANY_ELEMENT, edge->term);
     else if (!(v->grammar.elements[edge->term].flags & TDX_ELEMENT_ABSTRACT))
         add_option(v, list, ELEMENT, v->grammar.elements[edge->term].name);
 }
 
-static void say_wildcard(tdx_validator *v, const tdx_wildcard *wildcard) {
-    tdx_say(v, "%s",
-            !wildcard->is_negated       ? "one in "
-            : wildcard->namespace_count ? "one in a namespace"
-                                        : "any other");
+static void say_wildcard(tdx_validator *v, const tdx_wildcard *wildcard, const char *noun) {
+    tdx_say(v, "any %s%s", noun,
+            !wildcard->is_negated       ? " in "
+            : wildcard->namespace_count ? " in a namespace"
+                                        : "");
     for (uint32_t i = 0, shown = 0; i < wildcard->namespace_count; i++) {
         uint32_t id = v->grammar.lists[wildcard->first_namespace + i];
         tdx_text uri = tdx_table_text(v, v->names->namespaces[id].uri);
@@ -54,8 +54,9 @@ static void say_wildcard(tdx_validator *v, const tdx_wildcard *wildcard) {
 }
 
 static void say_option(tdx_validator *v, option what, const tdx_frame *parent) {
-    if (what.kind == WILDCARD) {
-        say_wildcard(v, &v->grammar.wildcards[what.index]);
+    if (what.kind == ANY_ELEMENT || what.kind == ANY_ATTRIBUTE) {
+        say_wildcard(v, &v->grammar.wildcards[what.index],
+                     what.kind == ANY_ELEMENT ? "element" : "attribute");
     } else if (what.kind == END_TAG) {
         tdx_say(v, "</%.*s%s>", TDX_FRAME_NAME(v, parent));
     } else {
@@ -177,7 +178,7 @@ void tdx_report_unexpected_attribute(tdx_validator *v, const tdx_token *attribut
         add_option(v, &list, ATTRIBUTE, v->grammar.attributes[type->first_attribute + i].name);
     bool has_wildcard = type->attribute_wildcard != TDX_NONE;
     if (has_wildcard)
-        add_option(v, &list, WILDCARD, type->attribute_wildcard);
+        add_option(v, &list, ANY_ATTRIBUTE, type->attribute_wildcard);
     tdx_start_saying(v);
     if (!say_namesake(v, &list, name, true)) {
         tdx_say(v, "%s", list.count ? "; expected " : ", which takes none");

@@ -9,9 +9,9 @@ static const char order[] =
         "") "<xs:any namespace='##other' minOccurs='0'/>") "<xs:attribute name='id' "
                                                            "type='xs:int'/></xs:complexType></xs:element>"
                                                            "<xs:element "
-                                                           "name='set'><xs:complexType><xs:all>" ANY(
-                                                               "a", "") ANY("b", "")
-                                                               ANY("c", "") "</xs:all></xs:complexType></"
+                                                           "name='set'><xs:complexType><xs:all>" ANY("a", "")
+                                                               ANY("b", "") ANY(
+                                                                   "c", "") "</xs:all></xs:complexType></"
                                                                             "xs:element>" ANY(
                                                                                 "open",
                                                                                 "") "</xs:choice></"
@@ -32,7 +32,8 @@ TEST(messages_say_what_was_found_and_expected) {
         {"<order xmlns='urn:o'>" ITEM "<open/>" ITEM "<item><note/>\n</item></order>",
          "!2:1@100 <item> ends too soon; expected <count> [cvc-complex-type.2.4]/order/item[3]\n"},
         {"<order xmlns='urn:o'><item><count>1</count><count>1</count></item></order>",
-         "!1:44@43 <count> is not allowed again in <item>; expected one in a namespace other than 'urn:o' or "
+         "!1:44@43 <count> is not allowed again in <item>; expected any element in a namespace other than "
+         "'urn:o' or "
          "</item> [cvc-complex-type.2.4]/order/item/count[2]\n"},
         {"<order xmlns='urn:o'><set><b/></set></order>",
          "!1:31@30 <set> ends too soon; expected <a> and <c> [cvc-complex-type.2.4]/order/set\n"},
