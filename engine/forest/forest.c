@@ -11,6 +11,7 @@
 
 #include "engine/forest/automaton.h"
 #include "engine/pattern/pattern.h"
+#include "engine/query/matches.h"
 
 /* Past this size, the automaton forgets all that the open levels do not use. */
 enum { CACHE_SIZE = 2 << 20 };
@@ -61,7 +62,25 @@ static tdx_situation *situation(const run *r, uint32_t number) {
     return &r->automaton.situations.items[number];
 }
 
-static uint32_t side(run *r, uint32_t from, uint32_t child) {
+/* What the rules can tell of an element. */
+typedef struct label {
+    uint32_t name, local;
+} label;
+
+TDX_INLINE label label_of(const run *r, const tdx_batch *batch, const tdx_token *tag) {
+    const tdx_map_entry *entry = r->locals.entries.count
+                                     ? tdx_map_find(&r->locals, tdx_qname_local(tdx_token_qname(batch, tag)))
+                                     : NULL;
+    return (label){tag->name, entry ? (uint32_t)entry->number : TDX_NONE};
+}
+
+TDX_INLINE uint32_t down(run *r, uint32_t from, label into) {
+    return tdx_automaton_move(&r->automaton, TDX_MOVE_DOWN, from, into.name, into.local);
+}
+
+static const label text_label = {TDX_NONE, TDX_NONE};
+
+TDX_INLINE uint32_t side(run *r, uint32_t from, uint32_t child) {
     return tdx_automaton_move(&r->automaton, TDX_MOVE_SIDE, from, child, 0);
 }
 
@@ -123,12 +142,11 @@ static void pass_fates_out(run *r, size_t depth, size_t end) {
     }
 }
 
-static void cast_shadows(run *r, uint32_t name, uint32_t local) {
+static void cast_shadows(run *r, label named) {
     size_t first = TDX_LAST(r->levels).first_group;
     r->fates.count = 0;
     for (size_t i = first; i < r->groups.count; i++) {
-        uint32_t inside =
-            tdx_automaton_move(&r->automaton, TDX_MOVE_DOWN, r->groups.items[i].situation, name, local);
+        uint32_t inside = down(r, r->groups.items[i].situation, named);
         uint32_t fate = situation(r, inside)->is_inert ? NOWHERE : gather(r, inside, TDX_FALSE);
         r->groups.items[i].shadow = (uint32_t)(i - first);
         TDX_PUSH(r->heap, r->fates, fate);
@@ -153,30 +171,20 @@ static void offer_element(run *r, const tdx_node *node, uint32_t inside) {
     }
 }
 
-static void begin_element(run *r, const tdx_node *node) {
-    uint32_t name = node->token->name, local = TDX_NONE;
-    if (r->locals.entries.count) {
-        const tdx_map_entry *entry = tdx_map_find(&r->locals, tdx_qname_local(tdx_node_qname(node)));
-        local = entry ? (uint32_t)entry->number : TDX_NONE;
-    }
-    level top = TDX_LAST(r->levels);
-    uint32_t inside = tdx_automaton_move(&r->automaton, TDX_MOVE_DOWN, top.situation, name, local);
-    if (top.first_group < r->groups.count)
-        cast_shadows(r, name, local);
-    if (situation(r, inside)->has_targets)
+/* The node may be NULL unless the situation inside it has targets. */
+TDX_INLINE void begin_element(run *r, const tdx_node *node, label named, uint32_t inside) {
+    if (TDX_LAST(r->levels).first_group < r->groups.count)
+        cast_shadows(r, named);
+    if (node && situation(r, inside)->has_targets)
         offer_element(r, node, inside);
     TDX_PUSH(r->heap, r->levels, (level){inside, r->groups.count});
     if (r->gathered.count)
         store_gathered(r, r->groups.count);
 }
 
-/* Takes the innermost level past a child. The groups from `end` on are the child's, and those of them that
- * have candidates of their own move out. */
-static void pass_child(run *r, uint32_t child, size_t end) {
-    level top = TDX_LAST(r->levels);
-    TDX_LAST(r->levels).situation = side(r, top.situation, child);
-    if (top.first_group == r->groups.count)
-        return;
+/* Takes the groups of the innermost level, which was `top`, past a child. The groups from `end` on are the
+ * child's, and those of them that have candidates of their own move out. */
+static void move_groups(run *r, level top, uint32_t child, size_t end) {
     r->fates.count = 0;
     for (size_t i = top.first_group; i < end; i++) {
         uint32_t fate = gather(r, side(r, r->groups.items[i].situation, child), r->groups.items[i].gate);
@@ -190,6 +198,18 @@ static void pass_child(run *r, uint32_t child, size_t end) {
     store_gathered(r, top.first_group);
 }
 
+TDX_INLINE void pass_child(run *r, uint32_t child, size_t end) {
+    level top = TDX_LAST(r->levels);
+    TDX_LAST(r->levels).situation = side(r, top.situation, child);
+    if (top.first_group < r->groups.count)
+        move_groups(r, top, child, end);
+}
+
+TDX_INLINE void end_element(run *r) {
+    level ended = r->levels.items[--r->levels.count];
+    pass_child(r, ended.situation, ended.first_group);
+}
+
 /* The matcher of a situation's member, or NULL if that does not test text. */
 static tdx_matcher *matcher_of(const run *r, uint32_t member) {
     uint32_t rule = r->automaton.forests.states[member / 2].rule;
@@ -198,8 +218,7 @@ static tdx_matcher *matcher_of(const run *r, uint32_t member) {
 
 /* Text gets no level, since nothing may change until it proves not to be blank. */
 static void begin_text(run *r, const tdx_node *node) {
-    r->text =
-        tdx_automaton_move(&r->automaton, TDX_MOVE_DOWN, TDX_LAST(r->levels).situation, TDX_NONE, TDX_NONE);
+    r->text = down(r, TDX_LAST(r->levels).situation, text_label);
     r->is_blank = true;
     tdx_situation inside = *situation(r, r->text);
     for (uint32_t i = 0; inside.has_texts && i < inside.member_count; i++)
@@ -284,10 +303,12 @@ static void begin_node(tdx_follower *follower, const tdx_node *node) {
     }
     if (TDX_UNLIKELY(r->automaton.size > r->cache_size))
         shrink_cache(r);
-    if (node->kind == TDX_MATCH_ELEMENT)
-        begin_element(r, node);
-    else
+    if (node->kind == TDX_MATCH_ELEMENT) {
+        label named = label_of(r, node->batch, node->token);
+        begin_element(r, node, named, down(r, TDX_LAST(r->levels).situation, named));
+    } else {
         begin_text(r, node);
+    }
 }
 
 static void end_node(tdx_follower *follower, tdx_match_kind kind) {
@@ -295,8 +316,7 @@ static void end_node(tdx_follower *follower, tdx_match_kind kind) {
     if (r->skipped) {
         r->skipped--;
     } else if (kind == TDX_MATCH_ELEMENT) {
-        level ended = r->levels.items[--r->levels.count];
-        pass_child(r, ended.situation, ended.first_group);
+        end_element(r);
     } else if (kind == TDX_MATCH_TEXT) {
         end_text(r);
     } else {
@@ -306,13 +326,67 @@ static void end_node(tdx_follower *follower, tdx_match_kind kind) {
     }
 }
 
+/* A START or LEAF in a level that is not deaf. False, with nothing changed, if it could be selected. */
+TDX_INLINE bool hasten_element(run *r, const tdx_batch *batch, const tdx_token *tag) {
+    label named = label_of(r, batch, tag);
+    uint32_t inside = down(r, TDX_LAST(r->levels).situation, named);
+    bool has_text = tag->kind == TDX_TOKEN_LEAF && !situation(r, inside)->is_deaf;
+    uint32_t text = has_text ? down(r, inside, text_label) : TDX_SITUATION_EMPTY;
+    if (situation(r, inside)->has_targets || situation(r, text)->has_targets)
+        return false;
+    if (tag->kind == TDX_TOKEN_LEAF && !has_text && TDX_LAST(r->levels).first_group == r->groups.count) {
+        pass_child(r, inside, r->groups.count);
+        return true;
+    }
+    begin_element(r, NULL, named, inside);
+    tdx_matches_settle(r->matches);
+    if (has_text) {
+        begin_text(r, NULL);
+        take_text(&r->follower, tdx_token_text(batch, tag));
+        end_text(r);
+        tdx_matches_settle(r->matches);
+    }
+    if (tag->kind == TDX_TOKEN_LEAF) {
+        end_element(r);
+        tdx_matches_settle(r->matches);
+    }
+    return true;
+}
+
+/* No text node is open, so a gap is a whole blank one and means nothing. */
+static const tdx_token *hasten(tdx_follower *follower, const tdx_token *token, const tdx_token *end,
+                               size_t *opened) {
+    run *r = (run *)follower;
+    tdx_budget *budget = r->conditions->budget;
+    size_t depth = 0;
+    for (; token < end && r->automaton.size <= r->cache_size; token++) {
+        if (token->kind > TDX_TOKEN_TEXT)
+            continue;
+        bool is_end = token->kind == TDX_TOKEN_END;
+        if (token->flags & TDX_TOKEN_BINDS || (is_end && !depth))
+            break;
+        budget->token = token;
+        if (is_end) {
+            end_node(follower, TDX_MATCH_ELEMENT);
+            tdx_matches_settle(r->matches);
+        } else if (r->skipped || situation(r, TDX_LAST(r->levels).situation)->is_deaf) {
+            r->skipped += token->kind == TDX_TOKEN_START;
+        } else if (token->kind == TDX_TOKEN_TEXT || !hasten_element(r, budget->batch, token)) {
+            break;
+        }
+        depth += (size_t)(token->kind == TDX_TOKEN_START) - is_end;
+    }
+    *opened = depth;
+    return token;
+}
+
 tdx_follower *tdx_forest_follower(const tdx_environment *environment, tdx_conditions *conditions,
                                   tdx_matches *matches) {
     const tdx_tables *tables = environment->tables;
     if (!tdx_tables_have(tables, TDX_PART_FORESTS))
         return NULL;
     run *r = TDX_NEW(environment->heap, run, 1);
-    *r = (run){.follower = {begin_node, take_text, end_node},
+    *r = (run){.follower = {begin_node, take_text, end_node, hasten},
                .heap = environment->heap,
                .tables = tables,
                .conditions = conditions,

@@ -22,6 +22,11 @@ typedef struct tdx_follower {
     void (*begin)(struct tdx_follower *follower, const tdx_node *node);
     void (*text)(struct tdx_follower *follower, tdx_text piece); /* of the text node; never empty */
     void (*end)(struct tdx_follower *follower, tdx_match_kind kind);
+    /* When nothing else has an interest in the tokens and no text node is open: takes those of the budget's
+     * batch that select nothing and declare no namespace, and returns the first other one. It settles the
+     * matches itself, closes only what it opens, and says how many elements it leaves open. */
+    const tdx_token *(*hasten)(struct tdx_follower *follower, const tdx_token *token, const tdx_token *end,
+                               size_t *opened);
 } tdx_follower;
 
 /* Makes a follower in the environment's heap, or returns NULL if the tables have nothing for it. */

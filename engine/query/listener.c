@@ -46,6 +46,19 @@ static const tdx_token *hasten(tdx_query_run *run, const tdx_token *token, const
     return token;
 }
 
+/* In a barren element, where only the follower has an interest. What it leaves open is barren too. */
+static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
+    tdx_query_frame frame = {TDX_LAST(run->frames).state, (uint32_t)run->slots.count, true, false, true};
+    if (!frame.state->key.is_barren || run->frames.count < 2 || run->is_in_text ||
+        tdx_run_is_recording(run) || run->matches.results.options.wants_positions)
+        return token;
+    size_t opened;
+    token = run->follower->hasten(run->follower, token, end, &opened);
+    while (opened--)
+        TDX_PUSH(run->budget.heap, run->frames, frame);
+    return token;
+}
+
 static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
     tdx_query_run *run = (tdx_query_run *)listener;
     run->budget.batch = tokens->batch;
@@ -56,6 +69,8 @@ static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
             if (frame->state->key.is_barren)
                 token = skip(run, token, end);
             token = hasten(run, token, end);
+        } else if (run->follower && frame->is_calm) {
+            token = hasten_follower(run, token, end);
         }
         if (token < end)
             token = tdx_visit_token(run, token);

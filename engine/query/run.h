@@ -45,10 +45,14 @@ typedef struct tdx_query_run {
     const tdx_tables *tables;
 } tdx_query_run;
 
+static inline bool tdx_run_is_recording(const tdx_query_run *run) {
+    return run->matches.excerpts.values.users | run->matches.excerpts.markup.users | run->probes.text.users |
+           run->projection.jobs.count;
+}
+
 /* Whether something needs every token, whatever the automaton says. */
 static inline bool tdx_run_is_busy(const tdx_query_run *run) {
-    return run->matches.excerpts.values.users | run->matches.excerpts.markup.users | run->probes.text.users |
-           run->projection.jobs.count | (uintptr_t)run->follower;
+    return tdx_run_is_recording(run) | (run->follower != NULL);
 }
 
 /* Drops whatever an earlier document left. */
