@@ -11,7 +11,10 @@
 #include "pipeline/threads/speculation.h"
 #include "pipeline/threads/survey.h"
 
-enum { USUAL_CHUNK_SIZE = 512 << 10, SLOTS_PER_THREAD = 2, MOST_PAUSE_BITS = 6, MOST_REFUSALS = 4 };
+enum { USUAL_CHUNK_SIZE = 512 << 10, SLOTS_PER_THREAD = 2, MOST_FAILURES = 9, MOST_REFUSALS = 4 };
+
+/* In chunks. One that lies wholly inside a record has nothing of its own to read. */
+enum { LONGEST_RECORD = 8, LONGEST_SURVEY = 6 };
 
 typedef struct {
     tdx_speculation speculation;
@@ -48,12 +51,17 @@ typedef struct splitter {
     tdx_survey survey;
     bool is_surveying, is_stuck;
     unsigned failures, refusals;
-    uint64_t paused_until, joined;
+    uint64_t streak; /* chunks joined since a guess was last dropped */
+    uint64_t surveyed_from, paused_until, joined;
     const char *refusal;
 } splitter;
 
-static uint64_t boundary(const splitter *s, const tdx_landmark *landmark, char *room, uint64_t chunk) {
-    return tdx_find_landmark(landmark, s->source, room, chunk * s->chunk_size, (chunk + 1) * s->chunk_size);
+/* The first record that starts in this chunk, or 0. For the end of the chunk before, it may be further on. */
+static uint64_t boundary(const splitter *s, const tdx_landmark *landmark, char *room, uint64_t chunk,
+                         bool is_end) {
+    uint64_t reach = is_end ? TDX_MIN(1 + 32 * landmark->record_size / s->chunk_size, LONGEST_RECORD) : 1;
+    return tdx_find_landmark(landmark, s->source, room, chunk * s->chunk_size,
+                             (chunk + reach) * s->chunk_size);
 }
 
 /* The chunk at the head is the leader's, if it is still free: it needs no guess. */
@@ -73,8 +81,8 @@ static void speculate(splitter *s, char *room, tdx_timeline *timeline) {
     tdx_speculation_fork(speculation, s->parser, &s->guess.lane);
     pthread_mutex_unlock(&s->lock);
 
-    speculation->from = boundary(s, &landmark, room, chunk);
-    speculation->to = speculation->from ? boundary(s, &landmark, room, chunk + 1) : 0;
+    speculation->from = boundary(s, &landmark, room, chunk, false);
+    speculation->to = speculation->from ? boundary(s, &landmark, room, chunk + 1, true) : 0;
     speculation->lane.timeline = timeline;
     if (!speculation->to)
         speculation->failure = "no record begins near one end of the chunk";
@@ -130,17 +138,18 @@ static void lead_to(splitter *s, uint64_t to, bool is_tag) {
 }
 
 static void lead_to_chunk(splitter *s, uint64_t chunk) {
-    uint64_t to = s->has_guess ? boundary(s, &s->landmark, s->parser->read_buffer, chunk) : 0;
+    if (s->at >= chunk * s->chunk_size)
+        return;
+    uint64_t to = s->has_guess ? boundary(s, &s->landmark, s->parser->read_buffer, chunk, true) : 0;
     lead_to(s, to ? to : chunk * s->chunk_size, to);
 }
 
 /* Reads on to the next record, and makes the state there the guess. */
 static bool make_guess(splitter *s) {
     enum { TRIES = 8 };
-    const tdx_landmark *chosen = tdx_survey_choose(&s->survey, s->chunk_size);
-    if (!chosen)
+    tdx_landmark landmark;
+    if (!tdx_survey_choose(&s->survey, s->chunk_size, &landmark))
         return false;
-    const tdx_landmark landmark = *chosen;
     const tdx_lane *lane = &s->parser->lane;
     uint64_t from = s->at - TDX_MIN(s->at, landmark.indentation);
     for (int i = 0;; i++, from = s->at + 1) {
@@ -168,8 +177,9 @@ static void drop_guess(splitter *s) {
     pthread_mutex_lock(&s->lock);
     s->has_guess = false;
     pthread_mutex_unlock(&s->lock);
-    s->paused_until = s->head + (UINT64_C(1) << TDX_MIN(s->failures, MOST_PAUSE_BITS)) / 2;
-    s->failures++;
+    s->paused_until = s->head + (UINT64_C(1) << s->failures) / 8;
+    s->streak = 0;
+    s->failures += s->failures < MOST_FAILURES;
 }
 
 static void start_workers(splitter *s) {
@@ -180,20 +190,25 @@ static void start_workers(splitter *s) {
         }
 }
 
-/* Reads the head chunk with the true state, and looks for a guess if there is none. */
+/* Reads the head chunk with the true state, and looks for a guess if there is none. A part of a chunk is
+ * usually enough to learn from. Where guesses fail, the true records may be larger, and take longer to show.
+ */
 static void lead_through_chunk(splitter *s) {
-    bool learns = !s->has_guess && s->head >= s->paused_until;
-    if (learns && !s->is_surveying)
-        tdx_survey_start(&s->survey, tdx_tokenizer_depth(s->parser->lane.tokenizer));
-    s->is_surveying = learns;
-    /* A part of a chunk is usually enough to learn from, and the workers can begin that much sooner. */
     const uint64_t end = (s->head + 1) * s->chunk_size, step = s->chunk_size / 4;
+    if (!s->has_guess && !s->is_surveying && s->head >= s->paused_until) {
+        tdx_survey_start(&s->survey, tdx_tokenizer_depth(s->parser->lane.tokenizer));
+        s->is_surveying = true;
+        s->surveyed_from = s->at;
+    }
     while (s->is_surveying && s->at < end && is_going(s)) {
         const unsigned refusals = s->refusals;
         lead_to(s, TDX_MIN(s->at + step, s->source->size), false);
+        const uint64_t surveyed = (s->at - s->surveyed_from) / s->chunk_size;
+        if (s->failures && surveyed < TDX_MIN(2 * s->failures - 2, LONGEST_SURVEY))
+            continue;
         if (make_guess(s))
             start_workers(s);
-        else if (s->refusals > refusals || (s->at >= end && s->head >= s->paused_until + 3))
+        else if (s->refusals > refusals || surveyed > LONGEST_SURVEY)
             drop_guess(s);
         else
             continue;
@@ -224,6 +239,8 @@ static slot *claim_head(splitter *s) {
 
 static bool join(splitter *s, slot *done) {
     tdx_speculation *speculation = &done->speculation;
+    if (s->at >= (s->head + 1) * s->chunk_size)
+        return true;
     if (!speculation->failure)
         lead_to(s, speculation->from, true);
     if (!speculation->failure && (s->at != speculation->from || !is_going(s)))
@@ -233,7 +250,7 @@ static bool join(splitter *s, slot *done) {
     if (!speculation->failure) {
         s->at = speculation->to;
         s->is_surveying = false;
-        s->failures = 0;
+        s->failures = ++s->streak >= 2 ? 0 : s->failures;
         s->joined++;
         return true;
     }

@@ -55,14 +55,18 @@ void tdx_survey_observe(tdx_survey *survey, const tdx_batch *batch) {
     survey->reached = batch->block->start.offset + batch->block->size;
 }
 
-const tdx_landmark *tdx_survey_choose(const tdx_survey *survey, uint64_t chunk_size) {
+bool tdx_survey_choose(const tdx_survey *survey, uint64_t chunk_size, tdx_landmark *chosen) {
     for (size_t depth = 1; depth <= survey->depth && depth <= TDX_SURVEY_DEPTH; depth++) {
         const tdx_survey_level *level = &survey->levels[depth];
-        if (repeats(level) && survey->reached - level->last_at <= chunk_size / 2 &&
-            (survey->reached - level->first_at) / level->children <= chunk_size / 2)
-            return &level->favourite;
+        uint64_t size = level->children > 1 ? (level->last_at - level->first_at) / (level->children - 1) : 0;
+        if (repeats(level) && survey->reached - level->last_at <= 2 * size + chunk_size / 8 &&
+            size <= 2 * chunk_size) {
+            *chosen = level->favourite;
+            chosen->record_size = size;
+            return true;
+        }
     }
-    return NULL;
+    return false;
 }
 
 uint64_t tdx_find_landmark(const tdx_landmark *landmark, const tdx_source *source, char *room, uint64_t from,

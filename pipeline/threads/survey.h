@@ -13,7 +13,8 @@ enum { TDX_SURVEY_DEPTH = 32, TDX_LANDMARK_SIZE = 160 };
 typedef struct tdx_landmark {
     char bytes[TDX_LANDMARK_SIZE];
     size_t length, indentation;
-    size_t depth; /* of elements open around it */
+    size_t depth;         /* of elements open around it */
+    uint64_t record_size; /* on average */
 } tdx_landmark;
 
 /* The children seen of one open element, and a running vote for their most frequent beginning. */
@@ -32,8 +33,8 @@ typedef struct tdx_survey {
 void tdx_survey_start(tdx_survey *survey, size_t depth);
 void tdx_survey_observe(tdx_survey *survey, const tdx_batch *batch);
 
-/* The landmark of records well below `chunk_size`, or NULL if there seem to be none. */
-const tdx_landmark *tdx_survey_choose(const tdx_survey *survey, uint64_t chunk_size);
+/* The landmark of records that are not much larger than a chunk, or false if there seem to be none. */
+bool tdx_survey_choose(const tdx_survey *survey, uint64_t chunk_size, tdx_landmark *chosen);
 
 /* The offset of the '<' of the first landmark that starts in [from, to), or 0. */
 uint64_t tdx_find_landmark(const tdx_landmark *landmark, const tdx_source *source, char *room, uint64_t from,
