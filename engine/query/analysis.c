@@ -26,7 +26,9 @@ tdx_truth tdx_truth_for_children(const tdx_specialiser *s, uint32_t formula) {
     int32_t slot = s->of[formula].slot;
     uint32_t must = (a.must | when(slot == TDX_FACT, b.must)) & TDX_HERE;
     uint32_t may = (a.may | when(slot != TDX_ABSENT, b.may)) & TDX_HERE;
-    return (tdx_truth){s->is_quiet ? must : may, must};
+    if (s->assumes)
+        may = must = s->of[formula].is_assumed ? may : must;
+    return (tdx_truth){may, must};
 }
 
 static tdx_truth truth_of_up(const tdx_specialiser *s, uint32_t formula, tdx_truth a, tdx_truth b) {
@@ -53,6 +55,18 @@ static uint32_t may_look_aside(const tdx_specialiser *s, uint32_t formula, uint3
            when(sibling_may & BELOW(TDX_CHILDREN), BELOW(TDX_CHILDREN));
 }
 
+static tdx_truth truth_of_position(const tdx_specialiser *s, uint32_t formula) {
+    tdx_truth truth = {may_look_aside(s, formula, UINT32_MAX), 0};
+    if (s->of[formula].slot == TDX_FACT) {
+        const tdx_query_atom *atom = &s->program->atoms[s->program->formulas[formula].atom];
+        bool holds = tdx_compare_numbers(atom->op, s->of[formula].count + 1,
+                                         s->program->expressions[atom->expression].number);
+        truth.must = when(holds, TDX_CHILDREN);
+        truth.may |= truth.must;
+    }
+    return truth;
+}
+
 static tdx_truth truth_of(const tdx_specialiser *s, uint32_t formula) {
     const tdx_formula *f = &s->program->formulas[formula];
     tdx_truth a = s->of[f->a].truth, b = s->of[f->b].truth;
@@ -67,7 +81,7 @@ static tdx_truth truth_of(const tdx_specialiser *s, uint32_t formula) {
     case TDX_FORMULA_ATTRIBUTES: return (tdx_truth){may_look_down(a, (tdx_truth){0, 0}, TDX_ATTRIBUTES), 0};
     case TDX_FORMULA_LEFT:
     case TDX_FORMULA_RIGHT: return (tdx_truth){may_look_aside(s, formula, a.may), 0};
-    case TDX_FORMULA_POSITION: return (tdx_truth){may_look_aside(s, formula, UINT32_MAX), 0};
+    case TDX_FORMULA_POSITION: return truth_of_position(s, formula);
     case TDX_FORMULA_ATTRIBUTE: return (tdx_truth){EVERYWHERE(TDX_ELEMENTS), 0};
     case TDX_FORMULA_TREE: return (tdx_truth){EVERYWHERE(TDX_PARENTS), 0};
     default: return (tdx_truth){UINT32_MAX, 0};
@@ -103,7 +117,7 @@ static void need_for_down(tdx_specialiser *s, uint32_t formula, uint32_t kinds) 
         need_step(s, formula, TDX_HERE);
         known->is_passed = !own_need && known->need & s->of[f->b].truth.must & TDX_HERE;
     }
-    if (known->need & TDX_HERE)
+    if (known->need & TDX_HERE && !tdx_is_foreseen(s, formula))
         need_step(s, formula, CHILD(kinds));
     if (known->need & ~(uint32_t)TDX_HERE)
         need_step(s, formula, BELOW(kinds));
@@ -142,7 +156,9 @@ void tdx_analyse_formulas(tdx_specialiser *s) {
         s->all |= CHILD(TDX_CHILDREN & ~TDX_TEXTS) | BELOW(TDX_CHILDREN | TDX_ATTRIBUTES);
     for (uint32_t i = 0; i < program->formula_count; i++) {
         tdx_truth truth = truth_of(s, i);
-        s->of[i] = (tdx_knowledge){.truth = {truth.may & s->all, truth.must & s->all}, .slot = s->of[i].slot};
+        s->of[i].truth = (tdx_truth){truth.may & s->all, truth.must & s->all};
+        s->of[i].need = 0;
+        s->of[i].is_passed = false;
     }
     s->offered = 0;
     for (uint32_t i = 0; i < program->output_count; i++) {

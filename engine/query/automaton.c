@@ -49,8 +49,10 @@ static size_t row_size(const tdx_query_automaton *automaton) {
 }
 
 void tdx_query_automaton_init(tdx_query_automaton *automaton, tdx_heap *heap,
-                              const tdx_query_program *program) {
-    *automaton = (tdx_query_automaton){.heap = heap, .program = program, .arena = {.heap = heap}};
+                              const tdx_foresight *foresight) {
+    const tdx_query_program *program = foresight->program;
+    *automaton = (tdx_query_automaton){
+        .heap = heap, .program = program, .foresight = foresight, .arena = {.heap = heap}};
     automaton->columns = TDX_NEW(heap, uint32_t, program->names->name_count);
     automaton->local_offsets = TDX_NEW(heap, uint32_t, program->names->name_count);
     automaton->namespace_columns = TDX_NEW(heap, uint32_t, program->names->namespace_count);
@@ -65,16 +67,23 @@ static const tdx_transition **fill_row(const tdx_query_automaton *automaton, con
     return row;
 }
 
+static const tdx_transition **new_row(tdx_query_automaton *automaton) {
+    automaton->size += row_size(automaton);
+    return fill_row(automaton, tdx_arena_allocate(&automaton->arena, 1, row_size(automaton)));
+}
+
 static tdx_query_state *new_state(tdx_query_automaton *automaton, tdx_text key, uint32_t number) {
     size_t size = sizeof(tdx_query_state) + row_size(automaton);
     tdx_query_state *state = tdx_arena_allocate(&automaton->arena, 1, size);
     automaton->size += size + key.length + 2 * sizeof(tdx_map_entry);
     memcpy(&state->key, key.data, sizeof state->key);
     state->number = number;
-    state->facts = (const uint32_t *)(const void *)(key.data + sizeof state->key);
+    state->facts = (const tdx_query_fact *)(const void *)(key.data + sizeof state->key);
     state->slots = (const tdx_query_slot *)(const void *)(state->facts + state->key.fact_count);
     state->text = state->comment = &unknown;
     fill_row(automaton, state->elements);
+    if (state->key.wanted & TDX_ATTRIBUTES)
+        state->attributes = new_row(automaton);
     for (uint32_t i = 0; i < state->key.slot_count; i++) {
         tdx_query_slot slot = state->slots[i];
         state->has_attribute_gates |= slot.role == TDX_SLOT_ATTRIBUTES;
@@ -92,17 +101,31 @@ tdx_query_state *tdx_intern_state(tdx_query_automaton *automaton, tdx_text key) 
     return entry->pointer;
 }
 
+uint32_t tdx_column_by_parts(tdx_query_automaton *automaton, uint32_t name, tdx_text qname) {
+    tdx_recent_name key = {{0, 0}, name, 0}, *recent = &key;
+    if (qname.length && qname.length <= sizeof key.bytes) {
+        size_t first = TDX_MIN(qname.length, sizeof(uint64_t));
+        key.bytes[0] = tdx_load64(qname.data) << (64 - 8 * first);
+        key.bytes[1] = qname.length > first ? tdx_load64(qname.data + first) << (128 - 8 * qname.length) : 0;
+        if (!automaton->recent)
+            automaton->recent = TDX_NEW(automaton->heap, tdx_recent_name, TDX_RECENT_NAMES);
+        uint64_t mixed = key.bytes[0] ^ key.bytes[0] >> 31 ^ key.bytes[1] >> 7;
+        recent = &automaton->recent[(mixed * UINT64_C(0x9E3779B97F4A7C15) >> 56) % TDX_RECENT_NAMES];
+        if (recent->bytes[0] == key.bytes[0] && recent->bytes[1] == key.bytes[1] && recent->name == name)
+            return recent->column;
+    }
+    key.column = column_by_parts(automaton, automaton->program->names->names[name].namespace_id,
+                                 tdx_qname_local(qname));
+    *recent = key;
+    return key.column;
+}
+
 static const tdx_transition **cell_in(tdx_query_automaton *automaton, const tdx_transition ***row,
                                       const tdx_node *node) {
-    if (!*row) {
-        *row = fill_row(automaton, tdx_arena_allocate(&automaton->arena, 1, row_size(automaton)));
-        automaton->size += row_size(automaton);
-    }
+    if (!*row)
+        *row = new_row(automaton);
     uint32_t name = tdx_node_name(node), column = automaton->columns[name];
-    if (!column)
-        column = column_by_parts(automaton, automaton->program->names->names[name].namespace_id,
-                                 tdx_qname_local(tdx_node_qname(node)));
-    return *row + column;
+    return *row + (column ? column : tdx_column_by_parts(automaton, name, tdx_node_qname(node)));
 }
 
 const tdx_transition *tdx_find_transition(tdx_query_automaton *automaton, tdx_query_state *state,

@@ -1,14 +1,14 @@
 /* The automaton that all queries share, built lazily as documents are read.
  *
- * A state is what an element's children need to know: which UP formulas certainly hold, and which formulas
- * have a value of their own in a slot of the element's frame. A transition is the formulas partially
- * evaluated for one name in one state. Whatever names alone decide is gone from it; what remains is a short
- * list of instructions, and most often nothing. */
+ * A state is what an element's children need to know: which UP formulas certainly hold, how many children
+ * with some name have come, and which formulas have a value of their own in a slot of the element's frame. A
+ * transition is the formulas partially evaluated for one name in one state. Whatever names alone decide is
+ * gone from it; what remains is a short list of instructions, and most often nothing. */
 #ifndef TDX_ENGINE_QUERY_AUTOMATON_H
 #define TDX_ENGINE_QUERY_AUTOMATON_H
 
 #include "base/map.h"
-#include "engine/query/node.h"
+#include "engine/query/foresight.h"
 
 typedef enum tdx_slot_role {
     TDX_SLOT_INHERITED,  /* the value of an UP formula for the children */
@@ -26,6 +26,12 @@ typedef struct tdx_query_slot {
     uint32_t formula, role;
 } tdx_query_slot;
 
+/* An UP formula that holds; or a POSITION formula that names alone decide, with the children counted so far.
+ */
+typedef struct tdx_query_fact {
+    uint32_t formula, count;
+} tdx_query_fact;
+
 /* Registers 0 and 1 are false and true, and instruction i writes register i + 2. */
 typedef enum tdx_opcode {
     TDX_DO_LOAD,     /* the parent's slot `index` */
@@ -41,6 +47,7 @@ typedef enum tdx_opcode {
     TDX_DO_VALUE,     /* test atom `index` */
     TDX_DO_TREE,      /* likewise */
     TDX_DO_ATTRIBUTE, /* test it on the attribute whose name is a */
+    TDX_DO_FORESEE,   /* the DOWN formula `index` */
     TDX_DO_OFFER,     /* the node to output `index`, under condition a */
     TDX_DO_PROJECT    /* likewise, for an output with a `rest` */
 } tdx_opcode;
@@ -52,23 +59,32 @@ typedef struct tdx_instruction {
 } tdx_instruction;
 
 enum {
-    TDX_WORK_AT_START = 1, /* a START needs more than a frame in the next state */
-    TDX_WORK_AT_LEAF = 2,  /* a LEAF cannot be passed over */
-    TDX_WORK_INSIDE = 4,   /* a LEAF needs a frame */
-    TDX_WORK_UNKNOWN = 8   /* the transition has yet to be built */
+    TDX_WORK_AT_START = 1,  /* a START needs more than a frame in the next state */
+    TDX_WORK_AT_LEAF = 2,   /* a LEAF, or a node that is no element, cannot be passed over */
+    TDX_WORK_INSIDE = 4,    /* a LEAF has attributes or text to look at */
+    TDX_WORK_WAITS = 8,     /* it opens a gate or a tree that the node's content decides */
+    TDX_WORK_COMPUTES = 16, /* some instruction is not an offer without a condition */
+    TDX_WORK_COUNTS = 32,   /* it has an `after` */
+    TDX_WORK_UNKNOWN = 64   /* the transition has yet to be built */
 };
+
+/* Up to this many exports have an outcome for each way in which they can be decided. */
+enum { TDX_FEW_EXPORTS = 2 };
 
 typedef struct tdx_transition {
     uint32_t work;
-    uint32_t instruction_count;
+    uint32_t instruction_count, export_count;
     struct tdx_query_state *next;  /* for elements and the document */
-    struct tdx_query_state *quiet; /* if not NULL: what serves for `next` when all the exports are false */
-    uint32_t export_count;
-    const uint32_t *exports; /* the registers that fill the first slots of `next` */
+    struct tdx_query_state *after; /* the parent's state from here on, if it changes */
+    /* What serves for `next` when the exports are decided at once, with bit i set if export i is true; or
+     * NULL. */
+    struct tdx_query_state *outcomes[1 << TDX_FEW_EXPORTS];
+    const struct tdx_transition *foreseen; /* what serves when the element's end is at hand; or NULL */
+    const uint32_t *exports;               /* the registers that fill the first slots of `next` */
     tdx_instruction instructions[];
 } tdx_transition;
 
-/* Followed by its facts, which are formulas, and its slots. Equal states have equal bytes. */
+/* Followed by its facts and its slots. Equal states have equal bytes. */
 typedef struct tdx_state_key {
     uint32_t fact_count, slot_count;
     uint16_t wanted;    /* the kinds of child and attribute for which there may be work */
@@ -80,29 +96,41 @@ typedef struct tdx_query_state {
     bool is_watched; /* the schema may decide one of its gates early */
     bool has_attribute_gates;
     uint32_t number;
-    const uint32_t *facts;
+    const tdx_query_fact *facts;
     const tdx_query_slot *slots;
     const tdx_transition *text, *comment;
-    const tdx_transition **attributes, **instructions; /* rows, made on demand */
+    const tdx_transition **attributes, **instructions; /* rows; that of instructions is made on demand */
     const tdx_transition *elements[];                  /* by column */
 } tdx_query_state;
+
+/* A short qname that is not in the token table, and the column that it was last found to have. */
+typedef struct tdx_recent_name {
+    uint64_t bytes[2];
+    uint32_t name, column;
+} tdx_recent_name;
+
+enum { TDX_RECENT_NAMES = 256 };
 
 /* Column 0 stands for names whose local part must be looked up; its transitions stay unknown. */
 typedef struct tdx_query_automaton {
     tdx_heap *heap;
     const tdx_query_program *program;
+    const tdx_foresight *foresight;
     uint32_t *columns; /* by name: those that no test tells apart share one */
     uint32_t column_count;
     uint32_t *namespace_columns, *local_offsets; /* a column is the sum of these, by namespace and by name */
-    const tdx_transition *start;                 /* of the document node; NULL until it is built */
-    tdx_map states;                              /* by key */
+    tdx_recent_name *recent;
+    const tdx_transition *start; /* of the document node; NULL until it is built */
+    tdx_map states;              /* by key */
     tdx_arena arena;
     size_t size, most;
     struct tdx_specialiser *specialiser;
 } tdx_query_automaton;
 
-void tdx_query_automaton_init(tdx_query_automaton *automaton, tdx_heap *heap,
-                              const tdx_query_program *program);
+void tdx_query_automaton_init(tdx_query_automaton *automaton, tdx_heap *heap, const tdx_foresight *foresight);
+
+/* The column of a name in column 0. */
+uint32_t tdx_column_by_parts(tdx_query_automaton *automaton, uint32_t name, tdx_text qname);
 
 /* `state` is that of the node's parent, or NULL for the document. */
 const tdx_transition *tdx_find_transition(tdx_query_automaton *automaton, tdx_query_state *state,

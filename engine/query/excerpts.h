@@ -43,7 +43,7 @@ void tdx_record_text(tdx_excerpts *excerpts, tdx_text piece);
 void tdx_record_aside(tdx_excerpts *excerpts, const tdx_node *comment_or_instruction);
 
 static inline bool tdx_excerpt_ends_at(const tdx_excerpts *excerpts, size_t depth) {
-    return excerpts->open.count && TDX_LAST(excerpts->open)->depth == depth;
+    return excerpts->open.count && TDX_LAST(excerpts->open)->depth >= depth;
 }
 
 /* Completes the innermost open excerpt, and returns those that were waiting for it. */

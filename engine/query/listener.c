@@ -1,50 +1,7 @@
-/* The query listener: two tight loops that pass over the tokens in which no query has an interest. */
+/* The query listener: makes the parts, and gives each run of tokens to the fastest that can take it. */
 #include "engine/query/run.h"
 
 #include "engine/forest/forest.h"
-
-/* In a barren element: returns its END, or `end`. */
-static const tdx_token *skip(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
-    static const int8_t change[TDX_TOKEN_STOP + 1] = {[TDX_TOKEN_START] = 1, [TDX_TOKEN_END] = -1};
-    ptrdiff_t depth = (ptrdiff_t)run->skipped;
-    for (; token < end; token++) {
-        depth += change[token->kind];
-        if (depth < 0) {
-            depth = 0;
-            break;
-        }
-    }
-    run->skipped = (size_t)depth;
-    return token;
-}
-
-/* In a calm element: one look-up for each element, up to the first token that needs more. */
-static const tdx_token *hasten(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
-    tdx_query_frame *frame = &TDX_LAST(run->frames), *last = run->frames.items + run->frames.capacity - 1;
-    const tdx_transition *const *row = frame->state->elements;
-    const uint32_t *columns = run->automaton.columns;
-    for (; token < end; token++) {
-        if (token->kind == TDX_TOKEN_LEAF) {
-            if (row[columns[token->name]]->work & TDX_WORK_AT_LEAF)
-                break;
-        } else if (token->kind == TDX_TOKEN_START) {
-            const tdx_transition *transition = row[columns[token->name]];
-            if (transition->work & TDX_WORK_AT_START || token->flags & TDX_TOKEN_BINDS || frame == last)
-                break;
-            *++frame = (tdx_query_frame){transition->next, (uint32_t)run->slots.count, false, false, true};
-            row = transition->next->elements;
-            if (transition->next->key.is_barren)
-                token = skip(run, token + 1, end) - 1;
-        } else if (token->kind == TDX_TOKEN_END) {
-            if (frame->has_duties || !frame[-1].is_calm)
-                break;
-            row = (--frame)->state->elements;
-        } else if (token->kind >= TDX_TOKEN_COMMENT)
-            break;
-    }
-    run->frames.count = (size_t)(frame - run->frames.items) + 1;
-    return token;
-}
 
 /* In a barren element, where only the follower has an interest. What it leaves open is barren too. */
 static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
@@ -61,17 +18,19 @@ static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *tok
 
 static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
     tdx_query_run *run = (tdx_query_run *)listener;
-    run->budget.batch = tokens->batch;
+    run->budget.batch = run->foresight.batch = tokens->batch;
     run->annotations = listener->wants_annotations ? tokens->annotations : NULL;
     for (const tdx_token *token = tokens->from, *end = tokens->to; token < end;) {
-        const tdx_query_frame *frame = &TDX_LAST(run->frames);
-        if (frame->is_calm && !(tdx_run_is_busy(run) | run->is_in_text)) {
-            if (frame->state->key.is_barren)
-                token = skip(run, token, end);
-            token = hasten(run, token, end);
-        } else if (run->follower && frame->is_calm) {
-            token = hasten_follower(run, token, end);
+        if (TDX_UNLIKELY(tdx_automaton_is_full(&run->automaton)))
+            tdx_automaton_flush(&run->automaton, &run->frames.items->state, run->frames.count,
+                                sizeof *run->frames.items);
+        bool is_calm = TDX_LAST(run->frames).is_calm;
+        if (is_calm && !(tdx_run_is_busy(run) | run->is_in_text)) {
+            token = tdx_hasten(run, token, end);
+            continue;
         }
+        if (is_calm && run->follower)
+            token = hasten_follower(run, token, end);
         if (token < end)
             token = tdx_visit_token(run, token);
     }
@@ -135,13 +94,15 @@ tdx_listener *tdx_query_listener(const tdx_environment *environment, const void 
                                .limit = environment->limits->of[TDX_LIMIT_BUFFER]};
     /* In the earliest order, a shortcut would let the cuts between chunks show. */
     run->takes_shortcuts = chosen->order == TDX_ORDER_DOCUMENT || !chosen->handler;
+    run->is_light = run->takes_shortcuts && !chosen->wants_positions;
     run->root_namespace = TDX_NAMESPACE_NONE;
     tdx_conditions_init(&run->conditions, &run->budget);
     tdx_matches_init(&run->matches, &run->program, chosen, &run->conditions,
                      tdx_tables_have(run->tables, TDX_PART_FORESTS));
     tdx_probes_init(&run->probes, &run->program, &run->conditions);
     tdx_projection_init(&run->projection, &run->matches, &run->clock);
-    tdx_query_automaton_init(&run->automaton, heap, &run->program);
+    tdx_foresight_init(&run->foresight, &run->program, &run->probes);
+    tdx_query_automaton_init(&run->automaton, heap, &run->foresight);
     TDX_PUSH(heap, run->registers, TDX_FALSE);
     TDX_PUSH(heap, run->registers, TDX_TRUE);
     TDX_RESERVE(heap, run->slots, 1);

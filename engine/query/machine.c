@@ -39,10 +39,8 @@ static uint64_t step_position(tdx_conditions *conditions, tdx_condition *slots, 
 
 static tdx_condition test_attribute(tdx_query_run *run, const tdx_value_test *test, uint32_t name,
                                     const tdx_node *element) {
-    const tdx_token *token = element->token + 1;
-    while (token->kind == TDX_TOKEN_NAMESPACE || (token->kind == TDX_TOKEN_ATTRIBUTE && token->name != name))
-        token++;
-    if (token->kind != TDX_TOKEN_ATTRIBUTE)
+    const tdx_token *token = tdx_find_attribute_token(element->token, name);
+    if (!token)
         return TDX_FALSE;
     tdx_node attribute;
     attribute.kind = TDX_MATCH_ATTRIBUTE;
@@ -58,7 +56,7 @@ static tdx_condition test_node(tdx_query_run *run, const tdx_value_test *test, c
     return tdx_probe_node(&run->probes, test, node);
 }
 
-void tdx_execute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
+void tdx_compute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
     tdx_conditions *conditions = &run->conditions;
     TDX_RESERVE(run->budget.heap, run->registers, (size_t)transition->instruction_count + 2);
     tdx_condition *registers = run->registers.items, *result = registers + 2;
@@ -89,25 +87,18 @@ void tdx_execute(tdx_query_run *run, const tdx_transition *transition, const tdx
             *result = tdx_project_predicate(&run->projection, &tests[op->index].atom, node);
             break;
         case TDX_DO_ATTRIBUTE: *result = test_attribute(run, &tests[op->index], op->a, node); break;
+        case TDX_DO_FORESEE: *result = tdx_foresee(&run->foresight, op->index, node->token); break;
         case TDX_DO_OFFER: tdx_matches_offer(&run->matches, op->index, node, registers[op->a]); break;
         default: tdx_project_output(&run->projection, op->index, node, registers[op->a]);
         }
     }
 }
 
-static bool exports_nothing(const tdx_query_run *run, const tdx_transition *transition) {
-    for (uint32_t i = 0; i < transition->export_count; i++)
-        if (tdx_peek(run->registers.items[transition->exports[i]]) != TDX_FALSE)
-            return false;
-    return true;
-}
-
 tdx_query_frame *tdx_push_frame(tdx_query_run *run, const tdx_transition *transition) {
     tdx_heap *heap = run->budget.heap;
-    bool is_quiet = transition->quiet && exports_nothing(run, transition);
-    tdx_query_state *state = is_quiet ? transition->quiet : transition->next;
+    tdx_query_state *outcome = tdx_outcome_of(run, transition), *state = outcome ? outcome : transition->next;
     size_t first = run->slots.count, count = state->key.slot_count,
-           exported = is_quiet ? 0 : transition->export_count;
+           exported = outcome ? 0 : transition->export_count;
     if (count) {
         if (first + count > UINT32_MAX)
             tdx_raise(heap, TDX_NO_MEMORY);

@@ -4,8 +4,29 @@
 
 #include "engine/query/run.h"
 
-/* Leaves the results in the registers. The innermost frame is that of the node's parent. */
-void tdx_execute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node);
+/* Both leave the results in the registers. */
+void tdx_compute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node);
+
+TDX_INLINE void tdx_execute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
+    if (transition->work & TDX_WORK_COMPUTES)
+        tdx_compute(run, transition, node);
+    else
+        for (uint32_t i = 0; i < transition->instruction_count; i++)
+            tdx_matches_offer(&run->matches, transition->instructions[i].index, node, TDX_TRUE);
+}
+
+/* The state that the transition just executed leads to, if its exports are decided and it has one for that.
+ */
+static inline tdx_query_state *tdx_outcome_of(const tdx_query_run *run, const tdx_transition *transition) {
+    size_t outcome = 0;
+    for (uint32_t i = 0; i < transition->export_count; i++) {
+        tdx_condition value = tdx_peek(run->registers.items[transition->exports[i]]);
+        if (value > (transition->export_count <= TDX_FEW_EXPORTS ? TDX_TRUE : TDX_FALSE))
+            return NULL;
+        outcome |= value << i % TDX_FEW_EXPORTS;
+    }
+    return transition->outcomes[outcome];
+}
 
 /* Pushes the frame of the node for which the transition has just been executed. */
 tdx_query_frame *tdx_push_frame(tdx_query_run *run, const tdx_transition *transition);

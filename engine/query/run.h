@@ -25,6 +25,7 @@ typedef struct tdx_query_run {
     uint64_t clock;       /* the order of the latest node */
     bool is_in_text;      /* a text node has been begun and not ended */
     bool takes_shortcuts; /* a node whose end is at hand may be treated as whole */
+    bool is_light;        /* and so may be taken in haste */
     bool is_clean;        /* the last document was finished, so nothing is left of it */
     bool reads_ids;       /* from the annotations */
     const tdx_annotation *annotations;
@@ -33,6 +34,7 @@ typedef struct tdx_query_run {
     tdx_conditions conditions;
     tdx_matches matches;
     tdx_probes probes;
+    tdx_foresight foresight;
     tdx_projection projection;
     tdx_query_automaton automaton;
     tdx_bindings bindings;
@@ -55,6 +57,17 @@ static inline bool tdx_run_is_busy(const tdx_query_run *run) {
     return tdx_run_is_recording(run) | (run->follower != NULL);
 }
 
+TDX_INLINE tdx_node tdx_next_node(tdx_query_run *run, tdx_match_kind kind, size_t depth,
+                                  const tdx_token *token) {
+    return (tdx_node){.kind = kind,
+                      .depth = depth,
+                      .order = ++run->clock,
+                      .value = TDX_TEXT(""),
+                      .batch = run->budget.batch,
+                      .token = token,
+                      .bindings = &run->bindings};
+}
+
 /* Drops whatever an earlier document left. */
 void tdx_run_reset(tdx_query_run *run);
 
@@ -64,6 +77,12 @@ void tdx_leave_document(tdx_query_run *run);
 /* Does all that a token of the budget's batch calls for, and returns the token after it and its attributes.
  */
 const tdx_token *tdx_visit_token(tdx_query_run *run, const tdx_token *token);
+
+/* The same for as many tokens as it can, in a calm element while nothing is busy. */
+const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const tdx_token *end);
+
+/* Gives a frame to an element whose transition has just been executed; and takes a LEAF to its end. */
+void tdx_visit_content(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node);
 
 /* Ends the text node that is open, if there is one. */
 void tdx_end_text(tdx_query_run *run);

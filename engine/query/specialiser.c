@@ -6,13 +6,18 @@ enum { FALSE_REGISTER, TRUE_REGISTER, FIRST_REGISTER };
 typedef struct writer {
     tdx_heap *heap;
     tdx_specialiser *s;
-    bool has_effects, needs_frame;
+    const tdx_sight *sights;
+    uint32_t work;
+    bool could_foresee;
 } writer;
 
 static uint32_t emit(writer *w, tdx_opcode opcode, uint32_t index, uint32_t a, uint32_t b) {
     TDX_PUSH(w->heap, w->s->instructions, (tdx_instruction){(uint8_t)opcode, false, index, a, b});
-    w->needs_frame |= opcode == TDX_DO_OPEN || opcode == TDX_DO_TREE || opcode == TDX_DO_PROJECT;
-    w->has_effects |= (opcode >= TDX_DO_STORE && opcode <= TDX_DO_POSITION) || opcode >= TDX_DO_OFFER;
+    if (opcode == TDX_DO_OPEN || opcode == TDX_DO_TREE || opcode == TDX_DO_PROJECT)
+        w->work |= TDX_WORK_WAITS | TDX_WORK_INSIDE | TDX_WORK_AT_LEAF;
+    if ((opcode >= TDX_DO_STORE && opcode <= TDX_DO_POSITION) || opcode == TDX_DO_OFFER)
+        w->work |= TDX_WORK_AT_LEAF;
+    w->work |= TDX_WORK_AT_START | (opcode == TDX_DO_OFFER && a == TRUE_REGISTER ? 0U : TDX_WORK_COMPUTES);
     return (uint32_t)w->s->instructions.count - 1 + FIRST_REGISTER;
 }
 
@@ -48,8 +53,12 @@ static void write_up(writer *w, uint32_t formula, tdx_knowledge *known) {
 static void write_down(writer *w, uint32_t formula, tdx_knowledge *known) {
     if (known->is_passed)
         export(w, emit(w, TDX_DO_LOAD, (uint32_t)known->slot, 0, 0));
-    else if (known->need & TDX_HERE)
+    else if (known->need & TDX_HERE && tdx_is_foreseen(w->s, formula))
+        known->reg = emit(w, TDX_DO_FORESEE, formula, 0, 0);
+    else if (known->need & TDX_HERE) {
         export(w, known->reg = emit(w, TDX_DO_OPEN, 0, 0, 0));
+        w->could_foresee |= w->sights[formula].size != 0;
+    }
     if (!tdx_is_contributing(w->s, formula))
         return;
     const tdx_formula *f = &w->s->program->formulas[formula];
@@ -121,54 +130,6 @@ static void write_instructions(writer *w) {
     }
 }
 
-/* Adds what the children must know of a formula, and returns the lanes and kinds that then have work. */
-static uint32_t describe(tdx_heap *heap, tdx_specialiser *s, uint32_t formula) {
-    const tdx_formula *f = &s->program->formulas[formula];
-    const tdx_knowledge *known = &s->of[formula];
-    uint32_t a_may = s->of[f->a].truth.may, children = TDX_CHILDREN << TDX_CHILD_SHIFT;
-    if (f->kind == TDX_FORMULA_UP) {
-        if (tdx_child_lane(known->truth.must))
-            TDX_PUSH(heap, s->facts, formula);
-        else if (tdx_child_lane(known->need))
-            TDX_PUSH(heap, s->slots, (tdx_query_slot){formula, TDX_SLOT_INHERITED});
-    } else if (f->kind == TDX_FORMULA_ATTRIBUTES && known->need & TDX_HERE) {
-        TDX_PUSH(heap, s->slots,
-                 (tdx_query_slot){formula, known->is_passed ? TDX_SLOT_BORROWED : TDX_SLOT_ATTRIBUTES});
-        return TDX_ATTRIBUTES << TDX_CHILD_SHIFT;
-    } else if (f->kind == TDX_FORMULA_DOWN && known->need & TDX_HERE) {
-        TDX_PUSH(heap, s->slots,
-                 (tdx_query_slot){formula, known->is_passed ? TDX_SLOT_BORROWED : TDX_SLOT_CHILDREN});
-        return (a_may & children) | TDX_ELEMENTS << TDX_CHILD_SHIFT;
-    } else if (f->kind == TDX_FORMULA_POSITION && tdx_child_lane(known->need)) {
-        TDX_PUSH(heap, s->sibling_slots, (tdx_query_slot){formula, TDX_SLOT_LATEST});
-        TDX_PUSH(heap, s->sibling_slots, (tdx_query_slot){formula, TDX_SLOT_COUNTER});
-        return a_may & children;
-    } else if ((f->kind == TDX_FORMULA_LEFT || f->kind == TDX_FORMULA_RIGHT) && tdx_child_lane(known->need)) {
-        TDX_PUSH(heap, s->sibling_slots,
-                 (tdx_query_slot){formula, f->kind == TDX_FORMULA_LEFT ? TDX_SLOT_LEFT : TDX_SLOT_RIGHT});
-        return (a_may | ~s->of[f->b].truth.must) & children;
-    }
-    return 0;
-}
-
-static tdx_query_state *next_state(tdx_query_automaton *automaton, tdx_specialiser *s) {
-    tdx_heap *heap = automaton->heap;
-    s->facts.count = s->slots.count = s->sibling_slots.count = s->key.length = 0;
-    uint32_t work = s->offered;
-    for (uint32_t i = 0; i < s->program->formula_count; i++)
-        work |= describe(heap, s, i);
-    bool is_barren = !(tdx_child_lane(work) & TDX_CHILDREN) && !tdx_below_lane(work);
-    if (is_barren && !tdx_child_lane(work))
-        s->facts.count = 0;
-    tdx_state_key key = {(uint32_t)s->facts.count, (uint32_t)(s->slots.count + s->sibling_slots.count),
-                         (uint16_t)tdx_child_lane(work), is_barren};
-    tdx_buffer_append(heap, &s->key, &key, sizeof key);
-    tdx_buffer_append(heap, &s->key, s->facts.items, s->facts.count * sizeof(uint32_t));
-    tdx_buffer_append(heap, &s->key, s->slots.items, s->slots.count * sizeof(tdx_query_slot));
-    tdx_buffer_append(heap, &s->key, s->sibling_slots.items, s->sibling_slots.count * sizeof(tdx_query_slot));
-    return tdx_intern_state(automaton, tdx_buffer_text(&s->key));
-}
-
 static bool only_inherits(const tdx_specialiser *s) {
     for (size_t i = 0; i < s->slots.count; i++)
         if (s->slots.items[i].role != TDX_SLOT_INHERITED)
@@ -176,23 +137,28 @@ static bool only_inherits(const tdx_specialiser *s) {
     return s->slots.count;
 }
 
-static void lead_on(tdx_query_automaton *automaton, tdx_transition *transition, const writer *w) {
-    tdx_specialiser *s = w->s;
-    const tdx_state_key *next = &(transition->next = next_state(automaton, s))->key;
-    bool works_inside = w->needs_frame || next->wanted & (TDX_TEXTS | TDX_ATTRIBUTES);
-    if (works_inside || s->instructions.count || next->slot_count)
-        transition->work |= TDX_WORK_AT_START;
-    if (works_inside)
-        transition->work |= TDX_WORK_AT_LEAF | TDX_WORK_INSIDE;
-    else if (w->has_effects)
-        transition->work |= TDX_WORK_AT_LEAF;
-    if (only_inherits(s)) {
-        s->is_quiet = true;
+static void add_outcomes(tdx_query_automaton *automaton, tdx_specialiser *s, tdx_transition *transition) {
+    const tdx_query_slot *inherited = transition->next->slots;
+    uint32_t count = transition->export_count <= TDX_FEW_EXPORTS ? transition->export_count : 0;
+    s->assumes = true;
+    for (uint32_t outcome = 1U << count; outcome--;) {
+        for (uint32_t i = 0; i < count; i++)
+            s->of[inherited[i].formula].is_assumed = outcome >> i & 1;
         tdx_analyse_formulas(s);
-        transition->quiet = next_state(automaton, s);
-        if (s->slots.count)
-            transition->quiet = NULL;
+        tdx_query_state *state = tdx_next_state(automaton, s);
+        transition->outcomes[outcome] = s->slots.count ? NULL : state;
     }
+    s->assumes = false;
+}
+
+static void lead_on(tdx_query_automaton *automaton, tdx_specialiser *s, tdx_transition *transition) {
+    transition->next = tdx_next_state(automaton, s);
+    if (transition->next->key.slot_count)
+        transition->work |= TDX_WORK_AT_START;
+    if (transition->next->key.wanted & (TDX_TEXTS | TDX_ATTRIBUTES))
+        transition->work |= TDX_WORK_AT_START | TDX_WORK_AT_LEAF | TDX_WORK_INSIDE;
+    if (only_inherits(s))
+        add_outcomes(automaton, s, transition);
 }
 
 static tdx_specialiser *prepare(tdx_query_automaton *automaton, const tdx_query_state *state,
@@ -206,11 +172,12 @@ static tdx_specialiser *prepare(tdx_query_automaton *automaton, const tdx_query_
     }
     tdx_specialiser *s = automaton->specialiser;
     s->node = node;
-    s->is_quiet = false;
+    s->assumes = false;
+    s->sights = NULL;
     for (uint32_t i = 0; i < program->formula_count; i++)
-        s->of[i].slot = TDX_ABSENT;
+        s->of[i] = (tdx_knowledge){.slot = TDX_ABSENT};
     for (uint32_t i = 0; state && i < state->key.fact_count; i++)
-        s->of[state->facts[i]].slot = TDX_FACT;
+        s->of[state->facts[i].formula] = (tdx_knowledge){.slot = TDX_FACT, .count = state->facts[i].count};
     for (uint32_t i = 0; state && i < state->key.slot_count; i++)
         if (state->slots[i].role != TDX_SLOT_COUNTER)
             s->of[state->slots[i].formula].slot = (int32_t)i;
@@ -226,12 +193,9 @@ static const tdx_transition *idle_transition(tdx_query_automaton *automaton) {
     return transition;
 }
 
-const tdx_transition *tdx_specialise(tdx_query_automaton *automaton, const tdx_query_state *state,
-                                     const tdx_node *node) {
-    if (state && state->key.is_barren && node->kind != TDX_MATCH_ATTRIBUTE)
-        return idle_transition(automaton);
-    tdx_specialiser *s = prepare(automaton, state, node);
-    writer w = {.heap = automaton->heap, .s = s};
+static tdx_transition *write_transition(tdx_query_automaton *automaton, const tdx_query_state *state,
+                                        tdx_specialiser *s) {
+    writer w = {.heap = automaton->heap, .s = s, .sights = automaton->foresight->sights};
     tdx_analyse_formulas(s);
     write_instructions(&w);
 
@@ -247,7 +211,20 @@ const tdx_transition *tdx_specialise(tdx_query_automaton *automaton, const tdx_q
     for (size_t i = 0; i < s->exports.count; i++)
         exports[i] = s->exports.items[i];
     transition->exports = exports;
+    transition->after = state ? tdx_state_after(automaton, s, state) : NULL;
+    transition->work = w.work | (transition->after ? TDX_WORK_COUNTS : 0U);
     if (s->all & TDX_PARENTS)
-        lead_on(automaton, transition, &w);
+        lead_on(automaton, s, transition);
+    if (w.could_foresee && s->node->kind == TDX_MATCH_ELEMENT) {
+        s->sights = w.sights;
+        transition->foreseen = write_transition(automaton, state, s);
+    }
     return transition;
+}
+
+const tdx_transition *tdx_specialise(tdx_query_automaton *automaton, const tdx_query_state *state,
+                                     const tdx_node *node) {
+    if (state && state->key.is_barren && node->kind != TDX_MATCH_ATTRIBUTE)
+        return idle_transition(automaton);
+    return write_transition(automaton, state, prepare(automaton, state, node));
 }

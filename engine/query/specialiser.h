@@ -18,21 +18,26 @@ enum { TDX_ABSENT = -1, TDX_FACT = -2 };
 
 typedef struct tdx_knowledge {
     tdx_truth truth;
-    uint32_t need;  /* the lanes and kinds in which its value must be computed */
-    int32_t slot;   /* in the parent's frame */
-    bool is_passed; /* an ancestor's gate for this DOWN formula serves the children as it is */
+    uint32_t need;   /* the lanes and kinds in which its value must be computed */
+    int32_t slot;    /* in the parent's frame */
+    bool is_passed;  /* an ancestor's gate for this DOWN formula serves the children as it is */
+    bool is_assumed; /* while assuming: this UP formula holds for the children */
+    uint32_t count;  /* of a POSITION formula among the facts */
     uint32_t reg;
 } tdx_knowledge;
 
 typedef struct tdx_specialiser {
     const tdx_query_program *program;
     const tdx_node *node;
-    uint32_t all;      /* the lanes and kinds that can occur */
-    bool is_quiet;     /* take the undecided UP formulas to be false for the children */
-    tdx_knowledge *of; /* by formula */
-    uint32_t offered;  /* where an output may select */
+    uint32_t all;            /* the lanes and kinds that can occur */
+    bool assumes;            /* take the undecided UP formulas to be decided for the children */
+    const tdx_sight *sights; /* if the tokens ahead can be looked at; else NULL */
+    tdx_knowledge *of;       /* by formula */
+    uint32_t offered;        /* where an output may select */
     TDX_VECTOR(tdx_instruction) instructions;
-    TDX_VECTOR(uint32_t) facts, exports;
+    TDX_VECTOR(uint32_t) exports;
+    TDX_VECTOR(tdx_query_fact) facts;
+    uint32_t countings; /* the ways in which the counts among the facts can stand */
     TDX_VECTOR(tdx_query_slot) slots, sibling_slots;
     tdx_buffer key;
 } tdx_specialiser;
@@ -49,6 +54,18 @@ static inline bool tdx_is_contributing(const tdx_specialiser *specialiser, uint3
     return specialiser->of[formula].slot >= 0 &&
            (specialiser->node->kind == TDX_MATCH_ATTRIBUTE) == is_of_attributes;
 }
+
+/* Whether a DOWN formula is decided for this node by looking ahead. */
+static inline bool tdx_is_foreseen(const tdx_specialiser *specialiser, uint32_t formula) {
+    return specialiser->sights && specialiser->sights[formula].size && !specialiser->of[formula].is_passed;
+}
+
+/* The state for the children of the node that has been analysed. */
+tdx_query_state *tdx_next_state(tdx_query_automaton *automaton, tdx_specialiser *specialiser);
+
+/* The parent's state once the node is counted; NULL if that is the state that it has. */
+tdx_query_state *tdx_state_after(tdx_query_automaton *automaton, tdx_specialiser *specialiser,
+                                 const tdx_query_state *parent);
 
 static inline uint32_t tdx_child_lane(uint32_t lanes) {
     return lanes >> TDX_CHILD_SHIFT & TDX_HERE;

@@ -73,7 +73,7 @@ static const char *fork_run(tdx_listener *listener, const tdx_listener *from) {
     tdx_query_frame frame = TDX_LAST(model->frames);
     frame.state = tdx_intern_state(&worker->automaton, tdx_state_key_of(&model->automaton, frame.state));
     frame.slots = 0;
-    TDX_PUSH(heap, worker->frames, frame); /* stands for the document */
+    TDX_PUSH(heap, worker->frames, frame); /* stands for the document, and keeps the guessed state */
     TDX_PUSH(heap, worker->frames, frame);
     worker->guess.count = 0;
     for (uint32_t i = 0; i < frame.state->key.slot_count; i++) {
@@ -122,6 +122,8 @@ static bool accepts(const tdx_listener *listener, const tdx_listener *from) {
     if (obstacle(run) || obstacle(worker) || worker->frames.count != 2 || worker->matches.count)
         return false;
     const tdx_query_state *state = TDX_LAST(run->frames).state, *guess = TDX_LAST(worker->frames).state;
+    if (guess != worker->frames.items[0].state)
+        return false;
     if (state->key.is_barren || guess->key.is_barren)
         return state->key.is_barren && guess->key.is_barren;
     if ((run->matches.count && worker->matches.results.kept.count) ||

@@ -5,13 +5,7 @@
 #include "engine/types/records.h"
 
 TDX_INLINE tdx_node node_at(tdx_query_run *run, tdx_match_kind kind, const tdx_token *token) {
-    return (tdx_node){.kind = kind,
-                      .depth = run->frames.count,
-                      .order = ++run->clock,
-                      .value = TDX_TEXT(""),
-                      .batch = run->budget.batch,
-                      .token = token,
-                      .bindings = &run->bindings};
+    return tdx_next_node(run, kind, run->frames.count, token);
 }
 
 static bool wants_positions(const tdx_query_run *run) {
@@ -39,17 +33,12 @@ TDX_INLINE const tdx_transition *transition_for(tdx_query_run *run, const tdx_no
     return tdx_find_transition(&run->automaton, state, node);
 }
 
-TDX_INLINE void execute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
-    if (transition->instruction_count)
-        tdx_execute(run, transition, node);
-}
-
 /* For all nodes but elements and the document. */
 TDX_INLINE void begin_leaf(tdx_query_run *run, const tdx_node *node) {
     if (tdx_is_projecting(&run->projection))
         tdx_tree_add_leaf(&run->projection.tree, node);
     if (wants(run, 1U << node->kind))
-        execute(run, transition_for(run, node), node);
+        tdx_execute(run, transition_for(run, node), node);
     if (run->follower && node->kind == TDX_MATCH_TEXT)
         run->follower->begin(run->follower, node);
     tdx_matches_settle(&run->matches);
@@ -207,6 +196,15 @@ TDX_INLINE void leave_parent(tdx_query_run *run, const tdx_node *node) {
     tdx_matches_settle(&run->matches);
 }
 
+void tdx_visit_content(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
+    enter_element(run, transition, node);
+    if (node->token->kind != TDX_TOKEN_LEAF)
+        return;
+    if (node->value.length && cares_for_text(run))
+        visit_text(run, node->value, true);
+    leave_parent(run, node);
+}
+
 TDX_INLINE void visit_element(tdx_query_run *run, const tdx_token *token, bool is_leaf) {
     reach_tag(run, token);
     tdx_node node = node_at(run, TDX_MATCH_ELEMENT, token);
@@ -227,17 +225,16 @@ TDX_INLINE void visit_element(tdx_query_run *run, const tdx_token *token, bool i
             tdx_tree_begin_parent(&run->projection.tree, &node, &run->clock);
     }
     const tdx_transition *transition = transition_for(run, &node);
-    execute(run, transition, &node);
+    tdx_execute(run, transition, &node);
+    if (transition->after)
+        TDX_LAST(run->frames).state = transition->after;
     consult_schema_on_parent(run, token);
     if (node.is_whole && !is_busy && !(transition->work & TDX_WORK_INSIDE)) {
         tdx_matches_settle(&run->matches);
     } else {
-        enter_element(run, transition, &node);
+        tdx_visit_content(run, transition, &node);
         if (!is_leaf)
             return;
-        if (node.value.length && cares_for_text(run))
-            visit_text(run, node.value, true);
-        leave_parent(run, &node);
     }
     if (TDX_UNLIKELY(token->flags & TDX_TOKEN_BINDS))
         tdx_bindings_close(&run->bindings);
@@ -279,9 +276,6 @@ TDX_NOINLINE static void visit_other(tdx_query_run *run, const tdx_token *token)
 
 const tdx_token *tdx_visit_token(tdx_query_run *run, const tdx_token *token) {
     run->budget.token = token;
-    if (TDX_UNLIKELY(tdx_automaton_is_full(&run->automaton)))
-        tdx_automaton_flush(&run->automaton, &run->frames.items->state, run->frames.count,
-                            sizeof *run->frames.items);
     switch (token->kind) {
     case TDX_TOKEN_LEAF: visit_leaf(run, token); break;
     case TDX_TOKEN_START: visit_start(run, token); break;
@@ -296,7 +290,7 @@ void tdx_visit_document(tdx_query_run *run) {
     if (wants_positions(run))
         node.position = (tdx_position){0, 1, 1};
     const tdx_transition *transition = tdx_find_transition(&run->automaton, NULL, &node);
-    execute(run, transition, &node);
+    tdx_execute(run, transition, &node);
     tdx_push_frame(run, transition)->has_duties = true;
     if (run->follower)
         run->follower->begin(run->follower, &node);
