@@ -58,12 +58,12 @@ void tdx_complain_of_duplicate(tdx_identity *identity, uint32_t index, tdx_posit
                                tdx_text note, const tdx_key_entry *other) {
     const tdx_key_constraint *constraint = &identity->table.constraints[index];
     tdx_text name = text_of(identity, constraint->name);
+    const char *values = describe_values(identity, constraint, key, note);
     bool is_key = constraint->category == TDX_CATEGORY_KEY;
     tdx_complain(identity, position, true,
                  is_key ? "cvc-identity-constraint.4.2.2" : "cvc-identity-constraint.4.1",
                  "the %s '%.*s%s' already has %s, from line %llu, column %llu", category_name(constraint),
-                 TDX_BRIEF(name), describe_values(identity, constraint, key, note),
-                 (unsigned long long)other->line, (unsigned long long)other->column);
+                 TDX_BRIEF(name), values, (unsigned long long)other->line, (unsigned long long)other->column);
 }
 
 void tdx_complain_of_reference(tdx_identity *identity, uint32_t keyref, const tdx_reference *reference,
@@ -72,9 +72,9 @@ void tdx_complain_of_reference(tdx_identity *identity, uint32_t keyref, const td
     const tdx_key_constraint *refer = &identity->table.constraints[constraint->refer];
     tdx_text name = text_of(identity, constraint->name), key_name = text_of(identity, refer->name);
     tdx_text note = {reference->bytes + reference->length, reference->note_length};
+    const char *values = describe_values(identity, constraint, tdx_reference_key(reference).bytes, note);
     tdx_complain(identity, reference->position, false, "cvc-identity-constraint.4.3",
-                 "the keyref '%.*s%s' has %s, which the %s '%.*s%s' %s", TDX_BRIEF(name),
-                 describe_values(identity, constraint, tdx_reference_key(reference).bytes, note),
+                 "the keyref '%.*s%s' has %s, which the %s '%.*s%s' %s", TDX_BRIEF(name), values,
                  category_name(refer), TDX_BRIEF(key_name),
                  is_conflict ? "has in more than one of its scopes" : "does not have");
 }
