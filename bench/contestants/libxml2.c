@@ -24,7 +24,19 @@ static void keep_quiet(void *context, const char *format, ...) {
     (void)context, (void)format;
 }
 
+/* Leaves the library silent, with no catalog of an earlier schema, and able to open local files only. */
+static void reset_library(void) {
+    xmlInitParser();
+    xmlSetGenericErrorFunc(NULL, keep_quiet);
+    xmlSetExternalEntityLoader(xmlNoNetExternalEntityLoader);
+    xmlCleanupInputCallbacks();
+    xmlRegisterInputCallbacks(xmlFileMatch, xmlFileOpen, xmlFileRead, xmlFileClose);
+    xmlCatalogCleanup();
+    xmlInitializeCatalog();
+}
+
 char *catalog_lookup(const char *catalog, const char *location) {
+    reset_library();
     xmlCatalogPtr loaded = xmlLoadACatalog(catalog);
     if (!loaded)
         return NULL;
@@ -36,7 +48,6 @@ char *catalog_lookup(const char *catalog, const char *location) {
 }
 
 static bool compile_schema(session *s, const schema *source) {
-    xmlCatalogCleanup();
     if (source->catalog)
         xmlLoadCatalog(source->catalog);
     xmlSchemaParserCtxtPtr compiler = xmlSchemaNewParserCtxt(source->files[0]);
@@ -108,9 +119,7 @@ static void close_session(void *context) {
 
 static void *open_session(const contestant *self, job task, const char **reason) {
     (void)self;
-    xmlInitParser();
-    xmlSetGenericErrorFunc(NULL, keep_quiet);
-    xmlSetExternalEntityLoader(xmlNoNetExternalEntityLoader);
+    reset_library();
     session *s = LASTING(session);
     s->parser = xmlNewParserCtxt();
     if (task.queries) {

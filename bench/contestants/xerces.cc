@@ -44,6 +44,7 @@ class session : public DefaultHandler {
                 if (!reader.loadGrammar(source->files[i], Grammar::SchemaGrammarType, true))
                     failed = true;
             reader.setFeature(XMLUni::fgXercesLoadSchema, false);
+            catalog = nullptr; /* it is for imports; no contestant reads a document's external DTD */
         });
     }
 

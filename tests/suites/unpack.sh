@@ -4,8 +4,12 @@
 set -euo pipefail
 
 suite=$2/$(basename "$1" .tar.xz)
-[[ -f $1 && ! $suite.unpacked -nt $1 ]] || exit 0
-rm -rf "$suite"
+[[ -f $1 ]] || exit 0
 mkdir -p "$2"
+# Tests that run side by side may want the same suite.
+exec 9>"$suite.lock"
+flock 9
+[[ ! $suite.unpacked -nt $1 ]] || exit 0
+rm -rf "$suite"
 tar -C "$2" --no-same-owner -xf "$1"
 touch "$suite.unpacked"
