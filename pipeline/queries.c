@@ -39,12 +39,13 @@ tdx_status tdx_parser_set_match_order(tdx_parser *parser, tdx_match_order order)
 }
 
 tdx_status tdx_parser_set_match_flag(tdx_parser *parser, tdx_match_flag flag, bool on) {
-    if ((unsigned)flag > TDX_MATCH_POSITIONS)
+    if ((unsigned)flag > TDX_MATCH_ONE_LINE)
         return TDX_BAD_ARGUMENT;
     tdx_query_options *options = options_of(parser);
     if (!options)
         return TDX_NO_MEMORY;
-    *(flag == TDX_MATCH_PIECES ? &options->allows_pieces : &options->wants_positions) = on;
+    bool *flags[] = {&options->allows_pieces, &options->wants_positions, &options->is_one_line};
+    *flags[flag] = on;
     return TDX_OK;
 }
 

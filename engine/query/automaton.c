@@ -1,7 +1,8 @@
 /* Keeps the automaton's states and their rows of transitions, in bounded memory. */
 #include "engine/query/automaton.h"
 
-static const tdx_transition unknown = {.work = TDX_WORK_AT_START | TDX_WORK_AT_LEAF | TDX_WORK_UNKNOWN};
+static const tdx_transition unknown = {.work = TDX_WORK_AT_START | TDX_WORK_AT_LEAF | TDX_WORK_UNKNOWN,
+                                       .only_output = TDX_NONE};
 
 enum { LEAST_CACHE = 4 << 20, MOST_CACHE = 256 << 20, CACHED_ROWS = 2048, CACHE_PER_FORMULA = 1024 };
 

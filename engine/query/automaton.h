@@ -47,7 +47,7 @@ typedef enum tdx_opcode {
     TDX_DO_VALUE,     /* test atom `index` */
     TDX_DO_TREE,      /* likewise */
     TDX_DO_ATTRIBUTE, /* test it on the attribute whose name is a */
-    TDX_DO_FORESEE,   /* the DOWN formula `index` */
+    TDX_DO_FORESEE,   /* the DOWN formula `index`; only in the foresight */
     TDX_DO_OFFER,     /* the node to output `index`, under condition a */
     TDX_DO_PROJECT    /* likewise, for an output with a `rest` */
 } tdx_opcode;
@@ -63,7 +63,7 @@ enum {
     TDX_WORK_AT_LEAF = 2,   /* a LEAF, or a node that is no element, cannot be passed over */
     TDX_WORK_INSIDE = 4,    /* a LEAF has attributes or text to look at */
     TDX_WORK_WAITS = 8,     /* it opens a gate or a tree that the node's content decides */
-    TDX_WORK_COMPUTES = 16, /* some instruction is not an offer without a condition */
+    TDX_WORK_COMPUTES = 16, /* some instruction is neither foresight nor an offer without a condition */
     TDX_WORK_COUNTS = 32,   /* it has an `after` */
     TDX_WORK_UNKNOWN = 64   /* the transition has yet to be built */
 };
@@ -74,12 +74,14 @@ enum { TDX_FEW_EXPORTS = 2 };
 typedef struct tdx_transition {
     uint32_t work;
     uint32_t instruction_count, export_count;
+    uint32_t foresight_count;      /* the first instructions, which need only tokens and are run apart */
+    uint32_t only_output;          /* if all that it does is to offer the node to one output; else TDX_NONE */
     struct tdx_query_state *next;  /* for elements and the document */
     struct tdx_query_state *after; /* the parent's state from here on, if it changes */
     /* What serves for `next` when the exports are decided at once, with bit i set if export i is true; or
      * NULL. */
     struct tdx_query_state *outcomes[1 << TDX_FEW_EXPORTS];
-    const struct tdx_transition *foreseen; /* what serves when the element's end is at hand; or NULL */
+    const struct tdx_transition *foreseen; /* what serves if looking ahead succeeds; or NULL */
     const uint32_t *exports;               /* the registers that fill the first slots of `next` */
     tdx_instruction instructions[];
 } tdx_transition;

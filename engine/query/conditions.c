@@ -171,7 +171,7 @@ void tdx_feed_gate(tdx_conditions *conditions, tdx_condition gate, tdx_condition
         add_input(conditions, tdx_gate_of(gate), input);
 }
 
-tdx_condition tdx_either(tdx_conditions *conditions, tdx_condition a, tdx_condition b) {
+tdx_condition tdx_either_slowly(tdx_conditions *conditions, tdx_condition a, tdx_condition b) {
     a = tdx_peek(a);
     b = tdx_peek(b);
     if (a == TDX_FALSE || b == TDX_TRUE || a == b)

@@ -131,7 +131,11 @@ static inline void tdx_decide_gate(tdx_conditions *conditions, tdx_condition gat
     tdx_seal_gate(conditions, gate);
 }
 
-tdx_condition tdx_either(tdx_conditions *conditions, tdx_condition a, tdx_condition b);
+tdx_condition tdx_either_slowly(tdx_conditions *conditions, tdx_condition a, tdx_condition b);
+
+static inline tdx_condition tdx_either(tdx_conditions *conditions, tdx_condition a, tdx_condition b) {
+    return (a | b) <= TDX_TRUE ? a | b : tdx_either_slowly(conditions, a, b);
+}
 
 static inline tdx_condition tdx_both(tdx_conditions *conditions, tdx_condition a, tdx_condition b) {
     return tdx_not(tdx_either(conditions, tdx_not(a), tdx_not(b)));

@@ -5,6 +5,8 @@
 
 enum { LARGEST_KEPT_TEXT = 1 << 20, TEXT_OVERHEAD = 2 * TDX_PADDING };
 
+#define PEN(excerpts, buffer) (&(tdx_pen){(excerpts)->budget->heap, (buffer), (excerpts)->is_one_line})
+
 static void recycle(tdx_excerpts *excerpts, tdx_excerpt *excerpt) {
     if (TDX_UNLIKELY(excerpt->text.capacity > LARGEST_KEPT_TEXT)) {
         tdx_free(excerpts->budget->heap, excerpt->text.data);
@@ -57,7 +59,7 @@ static void open_excerpt(tdx_excerpts *excerpts, tdx_excerpt *excerpt, const tdx
     if (excerpt->is_markup) {
         excerpts->is_in_tag = node->kind == TDX_MATCH_ELEMENT;
         if (excerpts->is_in_tag)
-            tdx_markup_start(heap, &excerpt->text, node, true);
+            tdx_markup_start(PEN(excerpts, &excerpt->text), node, true);
     }
     tdx_recording *recording = recording_of(excerpts, excerpt);
     recording->users++;
@@ -79,7 +81,7 @@ tdx_excerpt *tdx_excerpt_of_node(tdx_excerpts *excerpts, const tdx_node *node, b
     if (!node->is_whole)
         open_excerpt(excerpts, excerpt, node);
     else if (is_markup)
-        tdx_markup_node(excerpts->budget->heap, &excerpt->text, node);
+        tdx_markup_node(PEN(excerpts, &excerpt->text), node);
     else
         tdx_buffer_add(excerpts->budget->heap, &excerpt->text, node->value);
     charge(excerpts, excerpt);
@@ -117,7 +119,7 @@ static void note_growth(tdx_excerpts *excerpts, tdx_recording *recording) {
 void tdx_record_start(tdx_excerpts *excerpts, const tdx_node *element) {
     if (!excerpts->markup.users)
         return;
-    tdx_markup_start(excerpts->budget->heap, markup_content(excerpts), element, false);
+    tdx_markup_start(PEN(excerpts, markup_content(excerpts)), element, false);
     excerpts->is_in_tag = true;
     note_growth(excerpts, &excerpts->markup);
 }
@@ -125,15 +127,14 @@ void tdx_record_start(tdx_excerpts *excerpts, const tdx_node *element) {
 void tdx_record_end(tdx_excerpts *excerpts, const tdx_node *element) {
     if (!excerpts->markup.users)
         return;
-    tdx_markup_end(excerpts->budget->heap, &excerpts->markup.text, tdx_node_qname(element),
-                   excerpts->is_in_tag);
+    tdx_markup_end(PEN(excerpts, &excerpts->markup.text), tdx_node_qname(element), excerpts->is_in_tag);
     excerpts->is_in_tag = false;
     note_growth(excerpts, &excerpts->markup);
 }
 
 void tdx_record_text(tdx_excerpts *excerpts, tdx_text piece) {
     if (excerpts->markup.users) {
-        tdx_markup_text(excerpts->budget->heap, markup_content(excerpts), piece);
+        tdx_markup_text(PEN(excerpts, markup_content(excerpts)), piece);
         note_growth(excerpts, &excerpts->markup);
     }
     if (excerpts->values.users) {
@@ -145,7 +146,7 @@ void tdx_record_text(tdx_excerpts *excerpts, tdx_text piece) {
 void tdx_record_aside(tdx_excerpts *excerpts, const tdx_node *comment_or_instruction) {
     if (!excerpts->markup.users)
         return;
-    tdx_markup_node(excerpts->budget->heap, markup_content(excerpts), comment_or_instruction);
+    tdx_markup_node(PEN(excerpts, markup_content(excerpts)), comment_or_instruction);
     note_growth(excerpts, &excerpts->markup);
 }
 

@@ -18,6 +18,7 @@ typedef struct tdx_excerpt {
 typedef struct tdx_excerpts {
     tdx_budget *budget;
     tdx_recording values, markup;
+    bool is_one_line;
     bool is_in_tag; /* the markup ends in a start tag without its ">" */
     bool is_long;   /* it is time for tdx_excerpts_trim */
     TDX_VECTOR(tdx_excerpt *) open, all;

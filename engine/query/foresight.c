@@ -98,14 +98,16 @@ static uint64_t position_of(const tdx_foresight *foresight, tdx_node_test test, 
     return position;
 }
 
-static tdx_condition test_value(tdx_foresight *foresight, uint32_t atom, const tdx_token *token) {
-    if (!token)
-        return TDX_FALSE;
+TDX_INLINE tdx_condition test_value(tdx_foresight *foresight, uint32_t atom, const tdx_token *token) {
     tdx_text value = token->kind == TDX_TOKEN_START ? gather_value(foresight, token)
                                                     : tdx_token_text(foresight->batch, token);
     return tdx_test_value(foresight->probes, &foresight->probes->tests[atom], value, NULL);
 }
 
+TDX_INLINE tdx_condition look_below(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
+                                    bool is_outermost);
+
+/* The element's END is in the run. */
 static tdx_condition holds(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
                            const tdx_token *parent) {
     const tdx_formula *f = &foresight->program->formulas[formula];
@@ -124,33 +126,50 @@ static tdx_condition holds(tdx_foresight *foresight, uint32_t formula, const tdx
         return first == TDX_TRUE ? first
                                  : tdx_either(foresight->probes->conditions, first,
                                               holds(foresight, f->b, element, parent));
-    case TDX_FORMULA_DOWN: return tdx_foresee(foresight, formula, element);
+    case TDX_FORMULA_DOWN: return look_below(foresight, formula, element, false);
     case TDX_FORMULA_POSITION:
         return tdx_test_position(
             foresight->probes, &foresight->probes->tests[f->atom],
             position_of(foresight, foresight->program->formulas[f->a].test, element, parent));
-    case TDX_FORMULA_ATTRIBUTE:
-        return test_value(foresight, f->atom, tdx_find_attribute_token(element, f->test.id));
+    case TDX_FORMULA_ATTRIBUTE: return tdx_foresee_attribute(foresight, f->atom, f->test.id, element);
     default: return test_value(foresight, f->atom, element);
     }
 }
 
-tdx_condition tdx_foresee(tdx_foresight *foresight, uint32_t formula, const tdx_token *element) {
+TDX_INLINE tdx_condition look_below(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
+                                    bool is_outermost) {
     const tdx_formula *f = &foresight->program->formulas[formula];
-    const tdx_sight *sought = &foresight->sights[f->a];
-    ptrdiff_t depth = element->kind == TDX_TOKEN_START ? 0 : -1,
-              deepest = f->b == TDX_NEVER ? 0 : PTRDIFF_MAX;
+    const tdx_sight sought = foresight->sights[f->a];
     tdx_condition found = TDX_FALSE;
-    for (const tdx_token *token = element + 1; depth >= 0; token++) {
-        if ((token->name == sought->name || sought->name == TDX_NONE) && token->kind <= TDX_TOKEN_START &&
-            depth <= deepest) {
-            tdx_condition value =
-                sought->rest == TDX_ALWAYS ? TDX_TRUE : holds(foresight, sought->rest, token, element);
+    if (element->kind == TDX_TOKEN_LEAF)
+        return found;
+    size_t depth = 0, deepest = f->b == TDX_NEVER ? 0 : SIZE_MAX;
+    for (const tdx_token *token = element + 1, *end = foresight->end; token < end; token++) {
+        if (token->kind == TDX_TOKEN_END && !depth--) {
+            foresight->found_end = is_outermost ? token : foresight->found_end;
+            return found;
+        }
+        if (token->kind > TDX_TOKEN_START)
+            continue;
+        if ((token->name == sought.name || sought.name == TDX_NONE) && depth <= deepest) {
+            if (sought.rest == TDX_ALWAYS)
+                return TDX_TRUE;
+            if (is_outermost && token->kind == TDX_TOKEN_START &&
+                tdx_find_end(token + 1, end, &(size_t){0}) == end)
+                break;
+            const tdx_formula *rest = &foresight->program->formulas[sought.rest];
+            tdx_condition value = rest->kind == TDX_FORMULA_VALUE
+                                      ? test_value(foresight, rest->atom, token)
+                                      : holds(foresight, sought.rest, token, element);
             if (value == TDX_TRUE)
                 return value;
             found = tdx_either(foresight->probes->conditions, found, value);
         }
-        depth += (token->kind == TDX_TOKEN_START) - (token->kind == TDX_TOKEN_END);
+        depth += token->kind == TDX_TOKEN_START;
     }
-    return found;
+    return TDX_OUT_OF_SIGHT;
+}
+
+tdx_condition tdx_foresee(tdx_foresight *foresight, uint32_t formula, const tdx_token *element) {
+    return look_below(foresight, formula, element, true);
 }

@@ -3,77 +3,122 @@
  */
 #include "engine/query/machine.h"
 
-TDX_INLINE const tdx_transition *look_up(tdx_query_run *run, const tdx_transition *const *row,
-                                         const tdx_token *token) {
-    uint32_t column = run->automaton.columns[token->name];
+TDX_INLINE const tdx_transition *look_up(tdx_query_run *run, const uint32_t *columns,
+                                         const tdx_transition *const *row, const tdx_token *token) {
+    uint32_t column = columns[token->name];
     if (TDX_UNLIKELY(!column))
         column = tdx_column_by_parts(&run->automaton, token->name, tdx_token_qname(run->budget.batch, token));
     return row[column];
 }
 
-TDX_INLINE void offer_leaf(tdx_query_run *run, tdx_query_state *parent, const tdx_transition *transition,
-                           tdx_node *node) {
-    node->is_whole = true;
+TDX_NOINLINE static void execute_on_value(tdx_query_run *run, tdx_query_state *parent,
+                                          const tdx_transition *transition, const tdx_token *token,
+                                          tdx_match_kind kind) {
+    tdx_node node = tdx_next_node(run, kind, 0, kind == TDX_MATCH_TEXT ? NULL : token);
+    node.is_whole = true;
+    node.value = tdx_token_text(node.batch, token);
+    run->budget.token = token;
     if (TDX_UNLIKELY(transition->work & TDX_WORK_UNKNOWN))
-        transition = tdx_find_transition(&run->automaton, parent, node);
-    tdx_execute(run, transition, node);
+        transition = tdx_find_transition(&run->automaton, parent, &node);
+    tdx_execute(run, transition, &node);
+    tdx_matches_settle(&run->matches);
 }
 
-/* The state has no slots, so its instructions need no frame. */
+/* For an attribute, or the text of a LEAF. The parent's state has no slots, so it needs no frame. */
+TDX_INLINE void offer_value(tdx_query_run *run, tdx_query_state *parent, const tdx_transition *transition,
+                            const tdx_token *token, tdx_match_kind kind) {
+    tdx_text value = tdx_token_text(run->budget.batch, token);
+    if (kind == TDX_MATCH_TEXT && !value.length)
+        return;
+    if (transition->only_output == TDX_NONE ||
+        !tdx_matches_pass(&run->matches, transition->only_output, kind, value))
+        execute_on_value(run, parent, transition, token, kind);
+}
+
 TDX_INLINE void offer_attributes(tdx_query_run *run, tdx_query_state *state, const tdx_token *element) {
     for (const tdx_token *token = element + 1; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
-        const tdx_transition *transition = look_up(run, state->attributes, token);
-        if (!(transition->work & TDX_WORK_AT_LEAF))
-            continue;
-        tdx_node node = tdx_next_node(run, TDX_MATCH_ATTRIBUTE, 0, token);
-        node.value = tdx_token_text(node.batch, token);
-        offer_leaf(run, state, transition, &node);
+        const tdx_transition *transition = look_up(run, run->automaton.columns, state->attributes, token);
+        if (transition->work & TDX_WORK_AT_LEAF)
+            offer_value(run, state, transition, token, TDX_MATCH_ATTRIBUTE);
     }
 }
 
-/* Runs an element's transition and sees to its attributes, and to a LEAF's text. Returns its state; or NULL
- * if it turned out to need a proper frame, and has been left to the visits. */
-TDX_INLINE tdx_query_state *run_lightly(tdx_query_run *run, const tdx_transition *transition,
-                                        const tdx_token *token, size_t depth, bool is_leaf) {
-    tdx_query_state *state = transition->next;
+/* Returns the element's state; or NULL if it turned out to need a proper frame, and was left to the visits.
+ */
+TDX_INLINE tdx_query_state *execute_on_element(tdx_query_run *run, const tdx_transition *transition,
+                                               const tdx_token *token, const tdx_query_frame *parent,
+                                               bool is_leaf) {
+    tdx_node node = tdx_next_node(run, TDX_MATCH_ELEMENT, (size_t)(parent - run->frames.items) + 1, token);
+    node.is_whole = is_leaf;
+    if (is_leaf)
+        node.value = tdx_token_text(node.batch, token);
     run->budget.token = token;
-    if (transition->instruction_count || state->key.slot_count ||
-        (!is_leaf && state->key.wanted & TDX_TEXTS)) {
-        tdx_node node = tdx_next_node(run, TDX_MATCH_ELEMENT, depth, token);
-        node.is_whole = is_leaf;
-        if (is_leaf)
-            node.value = tdx_token_text(node.batch, token);
-        tdx_execute(run, transition, &node);
-        if (transition->export_count)
-            state = tdx_outcome_of(run, transition);
-        bool is_light = state && !state->key.slot_count && !(transition->work & TDX_WORK_WAITS) &&
-                        (is_leaf || !(state->key.wanted & TDX_TEXTS || tdx_run_is_busy(run)));
-        if (TDX_UNLIKELY(!is_light)) {
-            run->frames.count = depth;
-            tdx_visit_content(run, transition, &node);
-            return NULL;
-        }
+    tdx_execute(run, transition, &node);
+    tdx_query_state *state = transition->export_count ? tdx_outcome_of(run, transition) : transition->next;
+    if (TDX_LIKELY(state && !state->key.slot_count && !(transition->work & TDX_WORK_WAITS) &&
+                   (is_leaf || !(state->key.wanted & TDX_TEXTS || tdx_run_is_recording(run))))) {
+        tdx_matches_settle(&run->matches);
+        return state;
     }
+    run->frames.count = node.depth;
+    tdx_visit_content(run, transition, &node);
+    return NULL;
+}
+
+TDX_NOINLINE static tdx_query_state *execute_on_leaf(tdx_query_run *run, const tdx_transition *transition,
+                                                     const tdx_token *token, const tdx_query_frame *parent) {
+    return execute_on_element(run, transition, token, parent, true);
+}
+
+TDX_NOINLINE static tdx_query_state *execute_on_start(tdx_query_run *run, const tdx_transition *transition,
+                                                      const tdx_token *token, const tdx_query_frame *parent) {
+    return execute_on_element(run, transition, token, parent, false);
+}
+
+/* The transition that needs no gates for what lies below the element, if looking ahead finds all that. */
+TDX_INLINE const tdx_transition *look_ahead(tdx_query_run *run, const tdx_transition *transition,
+                                            const tdx_token *token) {
+    const tdx_transition *foreseen = transition->foreseen;
+    TDX_RESERVE(run->budget.heap, run->registers, (size_t)foreseen->foresight_count + 2);
+    tdx_condition *registers = run->registers.items, *result = registers + 2;
+    for (const tdx_instruction *op = foreseen->instructions;
+         op < foreseen->instructions + foreseen->foresight_count; op++, result++) {
+        if (op->opcode == TDX_DO_FORESEE) {
+            if ((*result = tdx_foresee(&run->foresight, op->index, token)) == TDX_OUT_OF_SIGHT)
+                return transition;
+        } else if (op->opcode == TDX_DO_ATTRIBUTE)
+            *result = tdx_foresee_attribute(&run->foresight, op->index, op->a, token);
+        else if (op->opcode == TDX_DO_AND)
+            *result = tdx_both(&run->conditions, registers[op->a], registers[op->b]);
+        else
+            *result = op->opcode == TDX_DO_OR
+                          ? tdx_either(&run->conditions, registers[op->a], registers[op->b])
+                          : tdx_not(registers[op->a]);
+    }
+    return foreseen;
+}
+
+/* Returns what execute_on_element would, having seen to the attributes, and to the text of a LEAF. */
+TDX_INLINE tdx_query_state *take_element(tdx_query_run *run, const tdx_transition *transition,
+                                         const tdx_token *token, const tdx_query_frame *parent,
+                                         bool is_leaf) {
+    if (transition->foreseen)
+        transition = look_ahead(run, transition, token);
+    tdx_query_state *state = NULL;
+    if (!(transition->work & TDX_WORK_COMPUTES))
+        state = transition->export_count ? tdx_outcome_of(run, transition) : transition->next;
+    bool needs_no_node =
+        state && !state->key.slot_count && (is_leaf || !(state->key.wanted & TDX_TEXTS)) &&
+        (transition->instruction_count == transition->foresight_count ||
+         (transition->only_output != TDX_NONE && tdx_matches_count(&run->matches, transition->only_output)));
+    if (!needs_no_node &&
+        !(state = (is_leaf ? execute_on_leaf : execute_on_start)(run, transition, token, parent)))
+        return NULL;
     if (state->key.wanted & TDX_ATTRIBUTES)
         offer_attributes(run, state, token);
-    if (is_leaf && state->key.wanted & TDX_TEXTS) {
-        tdx_node text = tdx_next_node(run, TDX_MATCH_TEXT, 0, NULL);
-        text.value = tdx_token_text(text.batch, token);
-        if (text.value.length)
-            offer_leaf(run, state, state->text, &text);
-    }
-    tdx_matches_settle(&run->matches);
+    if (is_leaf && state->key.wanted & TDX_TEXTS)
+        offer_value(run, state, state->text, token, TDX_MATCH_TEXT);
     return state;
-}
-
-TDX_NOINLINE static bool run_leaf(tdx_query_run *run, const tdx_transition *transition,
-                                  const tdx_token *token, size_t depth) {
-    return run_lightly(run, transition->foreseen ? transition->foreseen : transition, token, depth, true);
-}
-
-TDX_NOINLINE static tdx_query_state *run_start(tdx_query_run *run, const tdx_transition *transition,
-                                               const tdx_token *token, size_t depth) {
-    return run_lightly(run, transition, token, depth, false);
 }
 
 static bool can_be_light(const tdx_query_run *run, const tdx_transition *transition, const tdx_token *token) {
@@ -81,39 +126,37 @@ static bool can_be_light(const tdx_query_run *run, const tdx_transition *transit
 }
 
 const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
-    tdx_query_frame *frames = run->frames.items, *frame = &TDX_LAST(run->frames);
+    tdx_query_frame *frame = &TDX_LAST(run->frames);
     const tdx_transition *const *row = frame->state->elements;
+    const uint32_t *columns = run->automaton.columns;
     if (frame->state->key.is_barren)
         token = tdx_find_end(token, end, &run->skipped);
     for (; token < end; token++) {
-        size_t depth = (size_t)(frame - frames) + 1;
         if (token->kind == TDX_TOKEN_LEAF) {
-            const tdx_transition *transition = look_up(run, row, token);
+            const tdx_transition *transition = look_up(run, columns, row, token);
             if (TDX_LIKELY(!(transition->work & (TDX_WORK_AT_LEAF | TDX_WORK_COUNTS))))
                 continue;
             if (transition->work & TDX_WORK_AT_LEAF && !can_be_light(run, transition, token))
                 break;
             if (transition->after)
                 row = (frame->state = transition->after)->elements;
-            if (transition->work & TDX_WORK_AT_LEAF && !run_leaf(run, transition, token, depth))
+            if (transition->work & TDX_WORK_AT_LEAF && !take_element(run, transition, token, frame, true))
                 return tdx_token_next(token);
         } else if (token->kind == TDX_TOKEN_START) {
-            const tdx_transition *transition = look_up(run, row, token);
-            const tdx_token *own_end = end;
+            const tdx_transition *transition = look_up(run, columns, row, token);
+            run->foresight.found_end = NULL;
             tdx_query_state *state = transition->next;
-            if (depth == run->frames.capacity || token->flags & TDX_TOKEN_BINDS ||
+            if (frame + 1 == run->frames.items + run->frames.capacity || token->flags & TDX_TOKEN_BINDS ||
                 (transition->work & TDX_WORK_AT_START && !can_be_light(run, transition, token)))
                 break;
             if (transition->after)
                 row = (frame->state = transition->after)->elements;
-            if (transition->work & TDX_WORK_AT_START) {
-                if (transition->foreseen && (own_end = tdx_find_end(token + 1, end, &(size_t){0})) < end)
-                    transition = transition->foreseen;
-                if (!(state = run_start(run, transition, token, depth)))
-                    return tdx_token_next(token);
-            }
+            if (transition->work & TDX_WORK_AT_START &&
+                !(state = take_element(run, transition, token, frame, false)))
+                return tdx_token_next(token);
             if (state->key.is_barren) {
-                token = own_end < end ? own_end : tdx_find_end(token + 1, end, &run->skipped);
+                token = run->foresight.found_end ? run->foresight.found_end
+                                                 : tdx_find_end(token + 1, end, &run->skipped);
                 if (token < end)
                     continue;
                 token--;
@@ -127,6 +170,6 @@ const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const td
         } else if (token->kind >= TDX_TOKEN_COMMENT)
             break;
     }
-    run->frames.count = (size_t)(frame - frames) + 1;
+    run->frames.count = (size_t)(frame - run->frames.items) + 1;
     return token < end ? tdx_visit_token(run, token) : token;
 }

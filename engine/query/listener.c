@@ -19,6 +19,7 @@ static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *tok
 static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
     tdx_query_run *run = (tdx_query_run *)listener;
     run->budget.batch = run->foresight.batch = tokens->batch;
+    run->foresight.end = tokens->to;
     run->annotations = listener->wants_annotations ? tokens->annotations : NULL;
     for (const tdx_token *token = tokens->from, *end = tokens->to; token < end;) {
         if (TDX_UNLIKELY(tdx_automaton_is_full(&run->automaton)))

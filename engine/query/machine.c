@@ -59,10 +59,11 @@ static tdx_condition test_node(tdx_query_run *run, const tdx_value_test *test, c
 void tdx_compute(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node) {
     tdx_conditions *conditions = &run->conditions;
     TDX_RESERVE(run->budget.heap, run->registers, (size_t)transition->instruction_count + 2);
-    tdx_condition *registers = run->registers.items, *result = registers + 2;
+    tdx_condition *registers = run->registers.items, *result = registers + 2 + transition->foresight_count;
     tdx_condition *slots = run->slots.items + (node->depth ? run->frames.items[node->depth - 1].slots : 0);
     const tdx_value_test *tests = run->probes.tests;
-    const tdx_instruction *op = transition->instructions, *end = op + transition->instruction_count;
+    const tdx_instruction *op = transition->instructions + transition->foresight_count,
+                          *end = transition->instructions + transition->instruction_count;
     for (; op < end; op++, result++) {
         switch (op->opcode) {
         case TDX_DO_LOAD: *result = tdx_simplify(conditions, &slots[op->index]); break;
@@ -87,7 +88,7 @@ void tdx_compute(tdx_query_run *run, const tdx_transition *transition, const tdx
             *result = tdx_project_predicate(&run->projection, &tests[op->index].atom, node);
             break;
         case TDX_DO_ATTRIBUTE: *result = test_attribute(run, &tests[op->index], op->a, node); break;
-        case TDX_DO_FORESEE: *result = tdx_foresee(&run->foresight, op->index, node->token); break;
+
         case TDX_DO_OFFER: tdx_matches_offer(&run->matches, op->index, node, registers[op->a]); break;
         default: tdx_project_output(&run->projection, op->index, node, registers[op->a]);
         }

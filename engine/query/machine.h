@@ -11,7 +11,7 @@ TDX_INLINE void tdx_execute(tdx_query_run *run, const tdx_transition *transition
     if (transition->work & TDX_WORK_COMPUTES)
         tdx_compute(run, transition, node);
     else
-        for (uint32_t i = 0; i < transition->instruction_count; i++)
+        for (uint32_t i = transition->foresight_count; i < transition->instruction_count; i++)
             tdx_matches_offer(&run->matches, transition->instructions[i].index, node, TDX_TRUE);
 }
 

@@ -4,18 +4,23 @@
 
 #include "engine/query/tree.h"
 
-void tdx_markup_text(tdx_heap *heap, tdx_buffer *xml, tdx_text text);
+typedef struct tdx_pen {
+    tdx_heap *heap;
+    tdx_buffer *xml;
+    bool is_one_line; /* line feeds in text are escaped */
+} tdx_pen;
+
+void tdx_markup_text(const tdx_pen *pen, tdx_text text);
 
 /* All but the closing ">", which tdx_markup_end or the writer of its content adds. */
-void tdx_markup_start(tdx_heap *heap, tdx_buffer *xml, const tdx_node *element, bool stands_alone);
-void tdx_markup_end(tdx_heap *heap, tdx_buffer *xml, tdx_text qname, bool is_empty);
+void tdx_markup_start(const tdx_pen *pen, const tdx_node *element, bool stands_alone);
+void tdx_markup_end(const tdx_pen *pen, tdx_text qname, bool is_empty);
 
 /* A comment, a processing instruction, or a whole element that stands alone. */
-void tdx_markup_node(tdx_heap *heap, tdx_buffer *xml, const tdx_node *node);
+void tdx_markup_node(const tdx_pen *pen, const tdx_node *node);
 
 /* A node of a tree that has all its content. `scratch` is emptied. */
-void tdx_markup_tree(tdx_heap *heap, tdx_buffer *xml, const tdx_tree *tree, uint32_t index,
-                     tdx_bindings *scratch);
+void tdx_markup_tree(const tdx_pen *pen, const tdx_tree *tree, uint32_t index, tdx_bindings *scratch);
 
 /* The others are given as their values. */
 static inline bool tdx_has_markup(tdx_match_kind kind) {

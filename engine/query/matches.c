@@ -18,7 +18,8 @@ void tdx_matches_init(tdx_matches *matches, const tdx_query_program *program,
     tdx_budget *budget = conditions->budget;
     *matches = (tdx_matches){.conditions = conditions,
                              .budget = budget,
-                             .excerpts = {.budget = budget},
+                             .excerpts = {.budget = budget, .is_one_line = options->is_one_line},
+                             .pen = {budget->heap, &matches->xml, options->is_one_line},
                              .arena = {.heap = budget->heap}};
     tdx_results_init(&matches->results, program, options, budget);
     matches->sinks = TDX_NEW(budget->heap, tdx_sink, program->output_count);
@@ -32,6 +33,9 @@ void tdx_matches_init(tdx_matches *matches, const tdx_query_program *program,
         else if (sink->need != TDX_NEED_NUMBER && options->order == TDX_ORDER_DOCUMENT)
             sink->queue = &matches->queue;
         sink->is_direct = sink->queue && !sink->is_family && sink->need != TDX_NEED_NAME && !is_shared;
+        sink->is_plain = sink->is_direct && output->gives_matches && sink->need >= TDX_NEED_VALUE;
+        sink->query = output->query;
+        sink->counter = tdx_results_counter(&matches->results, i);
     }
 }
 
@@ -63,7 +67,7 @@ static tdx_candidate *new_candidate(tdx_matches *matches, uint32_t output, unsig
     candidate->count = 1;
     candidate->position = position;
     candidate->output = output;
-    candidate->query = matches->results.program->outputs[output].query;
+    candidate->query = matches->sinks[output].query;
     candidate->kind = (uint8_t)kind;
     candidate->state = TDX_CANDIDATE_UNDECIDED;
     return candidate;
@@ -231,7 +235,7 @@ static tdx_text text_in_tree(tdx_matches *matches, uint32_t output, const tdx_tr
     if (matches->sinks[output].need != TDX_NEED_XML || !tdx_has_markup(tree->nodes.items[index].kind))
         return tdx_tree_facet(tree, index, matches->results.program->outputs[output].facet);
     matches->xml.length = 0;
-    tdx_markup_tree(matches->budget->heap, &matches->xml, tree, index, &matches->bindings);
+    tdx_markup_tree(&matches->pen, tree, index, &matches->bindings);
     return tdx_buffer_text(&matches->xml);
 }
 

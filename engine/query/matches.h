@@ -44,7 +44,10 @@ typedef enum tdx_need {
 typedef struct tdx_sink {
     uint8_t need;
     bool is_family;
-    bool is_direct;         /* a whole node that matches may bypass its empty queue */
+    bool is_direct; /* a whole node that matches may bypass its empty queue */
+    bool is_plain;  /* and then goes to the handler with its text */
+    uint32_t query;
+    uint64_t *counter;      /* as tdx_results_counter */
     tdx_match_queue *queue; /* NULL if order does not matter */
     tdx_candidate *latest;  /* undecided, and able to stand for more */
 } tdx_sink;
@@ -61,6 +64,7 @@ struct tdx_matches {
     tdx_candidate *free;
     tdx_arena arena;
     tdx_buffer xml;
+    tdx_pen pen; /* that writes it */
     tdx_bindings bindings;
 };
 
@@ -74,18 +78,36 @@ void tdx_matches_reset(tdx_matches *matches);
 void tdx_matches_enqueue(tdx_matches *matches, uint32_t output, const tdx_node *node,
                          tdx_condition condition);
 
+/* Counts a node that is known to match, if no more than that is to be done. */
+TDX_INLINE bool tdx_matches_count(tdx_matches *matches, uint32_t output) {
+    uint64_t *counter = matches->sinks[output].counter;
+    return counter && ++*counter;
+}
+
+/* Counts or delivers at once a whole node that is known to match, if no more than that is to be done. */
+TDX_INLINE bool tdx_matches_pass(tdx_matches *matches, uint32_t output, tdx_match_kind kind, tdx_text value) {
+    const tdx_sink *sink = &matches->sinks[output];
+    if (!sink->is_plain || matches->queue.first)
+        return tdx_matches_count(matches, output);
+    tdx_results_take_match(&matches->results, output,
+                           &(tdx_match){.query = sink->query, .kind = kind, .text = value});
+    return true;
+}
+
 /* Gives an output the node that is being begun. */
 TDX_INLINE void tdx_matches_offer(tdx_matches *matches, uint32_t output, const tdx_node *node,
                                   tdx_condition condition) {
     const tdx_sink *sink = &matches->sinks[output];
-    if (condition == TDX_TRUE && sink->is_direct && !sink->queue->first &&
-        (node->is_whole || sink->need == TDX_NEED_NODE)) {
+    if (condition <= TDX_TRUE && sink->counter) {
+        *sink->counter += condition;
+    } else if (condition == TDX_TRUE && sink->is_direct && !sink->queue->first &&
+               (node->is_whole || sink->need == TDX_NEED_NODE)) {
         tdx_match match = {.kind = node->kind, .text = node->value, .position = node->position};
         if (sink->need == TDX_NEED_NODE)
             match.text = TDX_TEXT("");
         else if (sink->need == TDX_NEED_XML && tdx_has_markup(node->kind)) {
             matches->xml.length = 0;
-            tdx_markup_node(matches->budget->heap, &matches->xml, node);
+            tdx_markup_node(&matches->pen, node);
             match.text = (tdx_text){matches->xml.data, matches->xml.length};
         }
         tdx_results_take(&matches->results, output, &match);

@@ -58,15 +58,14 @@ TDX_NOINLINE static bool test_expression(tdx_probes *probes, const tdx_value_tes
     return tdx_evaluate_boolean(&probes->evaluator, test->atom.expression, &(tdx_focus){TDX_NONE, 1, 1});
 }
 
-tdx_condition tdx_test_value(tdx_probes *probes, const tdx_value_test *test, tdx_text value,
-                             const tdx_node *node) {
+tdx_condition tdx_test_value_slowly(tdx_probes *probes, const tdx_value_test *test, tdx_text value,
+                                    const tdx_node *node) {
     const tdx_map_entry *key;
     switch (test->atom.kind) {
     case TDX_TEST_EXISTS: return TDX_TRUE;
     case TDX_TEST_EQUALS: return tdx_text_equal(value, test->text) == (test->atom.op == TDX_OP_EQUAL);
     case TDX_TEST_STARTS_WITH: return tdx_has_prefix(value, test->text);
     case TDX_TEST_CONTAINS: return tdx_find_text(value, test->text) != SIZE_MAX;
-    case TDX_TEST_COMPARE: return tdx_compare_numbers(test->atom.op, tdx_xpath_number(value), test->number);
     case TDX_TEST_STRING_KEYS:
         key = value.length <= test->longest ? tdx_map_find(test->keys, value) : NULL;
         break;

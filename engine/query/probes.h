@@ -36,9 +36,16 @@ typedef struct tdx_probes {
 void tdx_probes_init(tdx_probes *probes, const tdx_query_program *program, tdx_conditions *conditions);
 void tdx_probes_reset(tdx_probes *probes);
 
+tdx_condition tdx_test_value_slowly(tdx_probes *probes, const tdx_value_test *test, tdx_text value,
+                                    const tdx_node *node);
+
 /* `node` supplies the names. */
-tdx_condition tdx_test_value(tdx_probes *probes, const tdx_value_test *test, tdx_text value,
-                             const tdx_node *node);
+TDX_INLINE tdx_condition tdx_test_value(tdx_probes *probes, const tdx_value_test *test, tdx_text value,
+                                        const tdx_node *node) {
+    if (test->atom.kind == TDX_TEST_COMPARE)
+        return tdx_compare_numbers(test->atom.op, tdx_xpath_number(value), test->number);
+    return tdx_test_value_slowly(probes, test, value, node);
+}
 
 bool tdx_test_position_slowly(tdx_probes *probes, const tdx_value_test *test, uint64_t position);
 

@@ -30,6 +30,7 @@ void tdx_results_begin(tdx_results *results) {
         results->awaited[number] = query->output_count;
         for (uint32_t k = query->first_output; k < query->first_output + query->output_count; k++) {
             results->arguments[k] = (tdx_argument){TDX_TEXT(""), 0};
+            results->aggregates[k].count = 0;
             results->aggregates[k].is_final = false;
         }
     }
@@ -44,6 +45,9 @@ static void answer(tdx_results *results, uint32_t query) {
     const tdx_query *record = &results->program->queries[query];
     uint32_t scalar = record->scalar;
     unsigned type = results->program->expressions[scalar].type;
+    for (uint32_t i = record->first_output; i < record->first_output + record->output_count; i++)
+        if (results->program->outputs[i].action == TDX_OUTPUT_COUNT)
+            results->arguments[i].number = (double)results->aggregates[i].count;
     const tdx_focus focus = {TDX_NONE, 1, 1};
     tdx_evaluator_restart(&results->evaluator, results->arguments + record->first_output,
                           record->output_count);
@@ -85,12 +89,17 @@ static void keep(tdx_results *results, uint32_t output, const tdx_match *match) 
         tdx_raise(heap, TDX_STOPPED);
 }
 
-void tdx_results_tally(tdx_results *results, uint32_t output, uint64_t count) {
+uint64_t *tdx_results_counter(tdx_results *results, uint32_t output) {
     const tdx_query_output *record = &results->program->outputs[output];
-    if (record->action == TDX_OUTPUT_MATCH)
-        results->counts[record->query] += count;
-    else if (record->action == TDX_OUTPUT_COUNT)
-        results->arguments[output].number += (double)count;
+    if (record->action == TDX_OUTPUT_MATCH && !results->options.handler)
+        return &results->counts[record->query];
+    return record->action == TDX_OUTPUT_COUNT ? &results->aggregates[output].count : NULL;
+}
+
+void tdx_results_tally(tdx_results *results, uint32_t output, uint64_t count) {
+    uint64_t *counter = tdx_results_counter(results, output);
+    if (counter)
+        *counter += count;
     else if (!results->aggregates[output].is_final)
         tdx_results_take_slowly(results, output, &(tdx_match){.text = TDX_TEXT("")});
 }
@@ -121,6 +130,5 @@ void tdx_results_join(tdx_results *results, const tdx_results *worker, tdx_posit
     for (uint32_t i = 0; i < program->query_count; i++)
         results->counts[i] += worker->counts[i];
     for (uint32_t i = 0; i < program->output_count; i++)
-        if (program->outputs[i].action == TDX_OUTPUT_COUNT)
-            results->arguments[i].number += worker->arguments[i].number;
+        results->aggregates[i].count += worker->aggregates[i].count;
 }

@@ -11,7 +11,7 @@ typedef struct tdx_query_options {
     void *context;
     tdx_match_form form;
     tdx_match_order order;
-    bool allows_pieces, wants_positions;
+    bool allows_pieces, wants_positions, is_one_line;
 } tdx_query_options;
 
 typedef struct tdx_kept_result {
@@ -23,6 +23,7 @@ typedef struct tdx_kept_result {
 
 typedef struct tdx_aggregate {
     tdx_buffer text;
+    uint64_t count;
     bool is_final;
 } tdx_aggregate;
 
@@ -48,6 +49,9 @@ void tdx_results_begin(tdx_results *results);
 /* Answers the queries with scalar values. */
 void tdx_results_finish(tdx_results *results);
 
+/* Where an output's nodes are counted, if that is all that is done with them; else NULL. */
+uint64_t *tdx_results_counter(tdx_results *results, uint32_t output);
+
 /* For outputs that need neither text nor order. */
 void tdx_results_tally(tdx_results *results, uint32_t output, uint64_t count);
 
@@ -60,11 +64,18 @@ static inline void tdx_results_deliver(tdx_results *results, const tdx_match *ma
         tdx_raise(results->budget->heap, TDX_STOPPED);
 }
 
+static inline void tdx_results_take_match(tdx_results *results, uint32_t output, tdx_match *match) {
+    if (TDX_LIKELY(!results->is_kept))
+        tdx_results_deliver(results, match);
+    else
+        tdx_results_take_slowly(results, output, match);
+}
+
 static inline void tdx_results_take(tdx_results *results, uint32_t output, tdx_match *match) {
     const tdx_query_output *record = &results->program->outputs[output];
     match->query = record->query;
-    if (TDX_LIKELY(record->action == TDX_OUTPUT_MATCH && !results->is_kept))
-        tdx_results_deliver(results, match);
+    if (TDX_LIKELY(record->action == TDX_OUTPUT_MATCH))
+        tdx_results_take_match(results, output, match);
     else
         tdx_results_take_slowly(results, output, match);
 }

@@ -7,7 +7,7 @@ typedef struct writer {
     tdx_heap *heap;
     tdx_specialiser *s;
     const tdx_sight *sights;
-    uint32_t work;
+    uint32_t work, foresight_count;
     bool could_foresee;
 } writer;
 
@@ -53,9 +53,7 @@ static void write_up(writer *w, uint32_t formula, tdx_knowledge *known) {
 static void write_down(writer *w, uint32_t formula, tdx_knowledge *known) {
     if (known->is_passed)
         export(w, emit(w, TDX_DO_LOAD, (uint32_t)known->slot, 0, 0));
-    else if (known->need & TDX_HERE && tdx_is_foreseen(w->s, formula))
-        known->reg = emit(w, TDX_DO_FORESEE, formula, 0, 0);
-    else if (known->need & TDX_HERE) {
+    else if (known->need & TDX_HERE && !tdx_is_foreseen(w->s, formula)) {
         export(w, known->reg = emit(w, TDX_DO_OPEN, 0, 0, 0));
         w->could_foresee |= w->sights[formula].size != 0;
     }
@@ -103,13 +101,36 @@ static uint32_t write_local(writer *w, const tdx_formula *f) {
     }
 }
 
-static void write_instructions(writer *w) {
+/* Whether a formula needs nothing but the tokens and earlier such formulas. */
+static bool is_early(const tdx_specialiser *s, uint32_t formula) {
+    const tdx_formula *f = &s->program->formulas[formula];
+    if (f->kind == TDX_FORMULA_DOWN || f->kind == TDX_FORMULA_ATTRIBUTE)
+        return tdx_is_foreseen(s, formula);
+    return s->sights && f->kind >= TDX_FORMULA_NOT && f->kind <= TDX_FORMULA_OR && s->of[f->a].is_early &&
+           s->of[f->b].is_early;
+}
+
+static void write_constants_and_foresight(writer *w) {
     tdx_specialiser *s = w->s;
-    s->instructions.count = s->exports.count = 0;
     for (uint32_t i = 0; i < s->program->formula_count; i++) {
         const tdx_formula *f = &s->program->formulas[i];
         tdx_knowledge *known = &s->of[i];
         known->reg = known->truth.must & TDX_HERE ? TRUE_REGISTER : FALSE_REGISTER;
+        known->is_early = !(known->need & TDX_HERE) || is_early(s, i);
+        if (known->need & TDX_HERE && known->is_early)
+            known->reg = f->kind == TDX_FORMULA_DOWN ? emit(w, TDX_DO_FORESEE, i, 0, 0) : write_local(w, f);
+    }
+    w->foresight_count = (uint32_t)s->instructions.count;
+    w->work &= ~(unsigned)TDX_WORK_COMPUTES;
+}
+
+static void write_instructions(writer *w) {
+    tdx_specialiser *s = w->s;
+    s->instructions.count = s->exports.count = 0;
+    write_constants_and_foresight(w);
+    for (uint32_t i = 0; i < s->program->formula_count; i++) {
+        const tdx_formula *f = &s->program->formulas[i];
+        tdx_knowledge *known = &s->of[i];
         if (!known->need && known->slot < 0)
             continue;
         if (f->kind == TDX_FORMULA_UP)
@@ -119,8 +140,10 @@ static void write_instructions(writer *w) {
         else if (f->kind == TDX_FORMULA_LEFT || f->kind == TDX_FORMULA_RIGHT ||
                  f->kind == TDX_FORMULA_POSITION)
             write_sibling(w, i, known);
-        else if (known->need & TDX_HERE)
+        else if (!known->is_early) {
             known->reg = write_local(w, f);
+            w->could_foresee |= f->kind == TDX_FORMULA_ATTRIBUTE && w->sights[i].size;
+        }
     }
     for (uint32_t i = 0; i < s->program->output_count; i++) {
         const tdx_query_output *output = &s->program->outputs[i];
@@ -188,6 +211,7 @@ static tdx_specialiser *prepare(tdx_query_automaton *automaton, const tdx_query_
 static const tdx_transition *idle_transition(tdx_query_automaton *automaton) {
     tdx_transition *transition = TDX_ARENA_NEW(&automaton->arena, tdx_transition, 1);
     automaton->size += sizeof *transition;
+    transition->only_output = TDX_NONE;
     const tdx_state_key dead = {.is_barren = true};
     transition->next = tdx_intern_state(automaton, TDX_KEY(dead));
     return transition;
@@ -211,6 +235,11 @@ static tdx_transition *write_transition(tdx_query_automaton *automaton, const td
     for (size_t i = 0; i < s->exports.count; i++)
         exports[i] = s->exports.items[i];
     transition->exports = exports;
+    transition->foresight_count = w.foresight_count;
+    transition->only_output =
+        s->instructions.count == 1 && !w.foresight_count && !(w.work & TDX_WORK_COMPUTES)
+            ? s->instructions.items[0].index
+            : TDX_NONE;
     transition->after = state ? tdx_state_after(automaton, s, state) : NULL;
     transition->work = w.work | (transition->after ? TDX_WORK_COUNTS : 0U);
     if (s->all & TDX_PARENTS)

@@ -21,6 +21,7 @@ typedef struct tdx_knowledge {
     uint32_t need;   /* the lanes and kinds in which its value must be computed */
     int32_t slot;    /* in the parent's frame */
     bool is_passed;  /* an ancestor's gate for this DOWN formula serves the children as it is */
+    bool is_early;   /* its register is written by the foresight */
     bool is_assumed; /* while assuming: this UP formula holds for the children */
     uint32_t count;  /* of a POSITION formula among the facts */
     uint32_t reg;
@@ -55,7 +56,7 @@ static inline bool tdx_is_contributing(const tdx_specialiser *specialiser, uint3
            (specialiser->node->kind == TDX_MATCH_ATTRIBUTE) == is_of_attributes;
 }
 
-/* Whether a DOWN formula is decided for this node by looking ahead. */
+/* Whether a DOWN or ATTRIBUTE formula is decided for this node by looking ahead. */
 static inline bool tdx_is_foreseen(const tdx_specialiser *specialiser, uint32_t formula) {
     return specialiser->sights && specialiser->sights[formula].size && !specialiser->of[formula].is_passed;
 }
