@@ -3,6 +3,8 @@
 
 #include "bench/harness.h"
 
+#include <time.h>
+
 static TDX_VECTOR(session *) sessions;
 
 static const char *name_of(const query_set *queries) {
@@ -118,13 +120,18 @@ verification session_verify(session *s, const corpus *documents) {
     return result;
 }
 
+/* Unlike the wall clock, this does not make a busy machine look like a quadratic peer. */
+static double processor_seconds(void) {
+    return (double)clock() / CLOCKS_PER_SEC;
+}
+
 bool session_is_affordable(session *s, const corpus *documents, double seconds) {
     double previous = 0;
     for (size_t size = 10 * KB; s->task.queries && size < documents->size; size *= 10) {
         tdx_text document = resized(documents, size)->documents.items[0];
-        double start = seconds_now();
+        double start = processor_seconds();
         s->who->run(s->state, document);
-        double taken = seconds_now() - start;
+        double taken = processor_seconds() - start;
         double growth = previous > 0 ? TDX_MIN(TDX_MAX(taken / previous, 10), 100) : 10;
         if (taken * growth > seconds)
             return false;

@@ -1,7 +1,6 @@
 /* Xerces-C: one SAX2 reader with no content handler, its grammars loaded beforehand and cached. */
 #include "bench/contestant.h"
 
-#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <initializer_list>
@@ -23,8 +22,10 @@ const XMLByte *bytes_of(const char *text) {
 
 class session : public DefaultHandler {
   public:
-    explicit session(const schema *source) : catalog(source ? source->catalog : nullptr) {
-        use_scanner(source ? XMLUni::fgSGXMLScanner : XMLUni::fgWFXMLScanner);
+    explicit session(const schema *source)
+        : scanner(source ? XMLUni::fgSGXMLScanner : XMLUni::fgWFXMLScanner),
+          catalog(source ? source->catalog : nullptr) {
+        use_scanner(scanner);
         for (const XMLCh *feature :
              {XMLUni::fgSAX2CoreValidation, XMLUni::fgXercesSchema, XMLUni::fgXercesUseCachedGrammarInParse})
             reader.setFeature(feature, source != nullptr);
@@ -34,6 +35,7 @@ class session : public DefaultHandler {
         reader.setFeature(XMLUni::fgSAX2CoreNameSpaces, true);
         reader.setFeature(XMLUni::fgXercesHandleMultipleImports, true);
         reader.setFeature(XMLUni::fgXercesIgnoreAnnotations, true);
+        reader.setFeature(XMLUni::fgXercesSkipDTDValidation, true);
         reader.setErrorHandler(this);
         reader.setEntityResolver(this);
     }
@@ -48,23 +50,31 @@ class session : public DefaultHandler {
         });
     }
 
-    /* The special-purpose scanners are faster, but only the general one reads a DOCTYPE. */
+    /* The special-purpose scanners are faster, but refuse some good documents, such as any with a DOCTYPE.
+     * From the first of those on, the session uses the general one. */
     bool parse(tdx_text document) {
-        if (!reads_doctype && memmem(document.data, std::min<size_t>(document.length, 512), "<!DOCTYPE", 9)) {
-            use_scanner(XMLUni::fgIGXMLScanner);
-            reader.setFeature(XMLUni::fgXercesSkipDTDValidation, true);
-            reads_doctype = true;
+        if (scan(document))
+            return true;
+        use_scanner(XMLUni::fgIGXMLScanner);
+        if (scan(document)) {
+            scanner = XMLUni::fgIGXMLScanner;
+            return true;
         }
-        return succeeds([&] {
-            MemBufInputSource input(bytes_of(document.data), document.length, XMLUni::fgZeroLenString);
-            input.setCopyBufToStream(false);
-            reader.parse(input);
-        });
+        use_scanner(scanner);
+        return false;
     }
 
   private:
     void use_scanner(const XMLCh *name) {
         reader.setProperty(XMLUni::fgXercesScannerName, const_cast<XMLCh *>(name));
+    }
+
+    bool scan(tdx_text document) {
+        return succeeds([&] {
+            MemBufInputSource input(bytes_of(document.data), document.length, XMLUni::fgZeroLenString);
+            input.setCopyBufToStream(false);
+            reader.parse(input);
+        });
     }
 
     template <typename work> bool succeeds(work attempt) {
@@ -98,8 +108,9 @@ class session : public DefaultHandler {
     }
 
     SAX2XMLReaderImpl reader;
+    const XMLCh *scanner;
     const char *catalog;
-    bool reads_doctype = false, failed = false;
+    bool failed = false;
 };
 
 void *open_session(const contestant *, job task, const char **reason) {

@@ -136,7 +136,7 @@ def query_panel(r: Results, kind: str, document: str) -> Panel:
         if found := r.get(task, document, "tdx"):
             tasks[f"Q{task[-1]} ({found.matches:,.0f} found)"] = task
     return Panel(
-        f"{kind}, {short_name(document)}",
+        f"{kind.replace('-', ', as ')}, {document.partition('@')[2]}",
         by_task(r, document, tasks, XPATH_ENGINES | {"tdx-delivering": "tdx, delivering each match"}),
     )
 

@@ -127,6 +127,8 @@ def draw_lines(axes: Any, panel: Panel, style: dict[str, tuple[str, str]]) -> No
         axes.set_yscale("log")
     else:
         axes.set_ylim(0, 1.1 * max(f.high for points in panel.series.values() for f in points.values()) or 1)
+    if panel.unit.startswith("speed-up"):
+        axes.axhline(1, color="#555555", linewidth=0.8, linestyle="--")
     axes.set_xticks(range(len(labels)), labels)
     axes.set_xlabel(panel.across)
     label_values(axes.yaxis, panel)

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 THESIS = ["structure", "purchase-order", "amazon-all", "amazon-seq"]
 SIZES = {"1KB": 1e3, "10KB": 1e4, "100KB": 1e5, "1MB": 1e6, "10MB": 1e7, "100MB": 1e8}
+# The peers are hundreds of times slower on NeTEx's keys and schema, which would flatter any mean.
+TYPICAL_REAL = "real:(?!netex:)"
 MILLISECONDS = {"ns": 1e-6, "us": 1e-3, "ms": 1.0, "s": 1e3}
 
 

@@ -2,7 +2,7 @@
 
 from statistics import geometric_mean
 
-from .results import THESIS, Figure, Results, at, number, short_name, trial_on
+from .results import THESIS, TYPICAL_REAL, Figure, Results, at, number, short_name, trial_on
 from .table import Table
 from .verdicts import targets
 
@@ -37,7 +37,8 @@ def comparison(r: Results, title: str, task: str, documents: list[str], others: 
         [short_name(name), *(cell(r, name, f"{task}/{who}", base) for who in ["tdx", *others])]
         for name in documents
     ]
-    if len(rows) > 1 and task in ("validate", "check"):
+    has_peers = any(not who.startswith(("tdx", "memory")) for who in others)
+    if len(rows) > 1 and has_peers and task in ("validate", "check"):
         leads = (
             [] if who.startswith("tdx") else r.ratios(documents, base, f"{task}/{who}") for who in others
         )
@@ -62,8 +63,7 @@ def headline(r: Results) -> Table:
     groups = [
         ("validate the thesis's data sets, 10 MB", "validate", at("10MB")),
         ("validate 1 KB messages", "validate", at("1KB")),
-        # The peers' key checks make NeTEx an outlier that would flatter the mean.
-        ("validate real documents (NeTEx aside)", "validate", r.documents("real:(?!netex:)")),
+        ("validate real documents (NeTEx aside)", "validate", r.documents(TYPICAL_REAL)),
         ("check real documents", "check", r.documents("real:")),
         ("query `/purchaseOrder/items/item/@partNum`", "query:simple-3", ["purchase-order@10MB"]),
     ]

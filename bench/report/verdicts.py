@@ -1,17 +1,16 @@
 """The papers' claims and the project's targets, each beside what was measured."""
 
 from collections.abc import Callable, Iterable
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import NamedTuple
 
-from .results import THESIS, Results, at, at_every_size, number
+from .results import SIZES, THESIS, TYPICAL_REAL, Results, Trial, at, at_every_size, number
 from .table import Table
 
 AGGREGATES: dict[str, Callable[[list[float]], float]] = {
     "lowest": min,
     "highest": max,
     "mean": geometric_mean,
-    "median": median,
 }
 VALIDATE = "validate/tdx"
 CHECK = "check/tdx"
@@ -27,7 +26,9 @@ class Goal(NamedTuple):
 
     def row(self, success: str, failure: str) -> list[str]:
         aggregate, relation, bound = self.test.split()
-        wanted = f"{aggregate} {'≥' if relation == '>=' else '≤'} {bound}{self.unit}"
+        wanted = f"{'≥' if relation == '>=' else '≤'} {bound}{self.unit}"
+        if len(self.values) > 1:
+            wanted = f"{aggregate} {wanted}"
         if not self.values:
             return [self.text, wanted, "not measured", "", ""]
         value = AGGREGATES[aggregate](self.values)
@@ -62,7 +63,9 @@ def parser_claims(r: Results) -> list[Goal]:
         return r.ratios(documents, VALIDATE, peer)
 
     every, large, small = at_every_size(), at("10MB"), at("1KB")
-    ordered, unordered = (values(r, ["validate"], at_every_size([f"amazon-{g}"])) for g in ("seq", "all"))
+    orders = (
+        r.ratio(*(Trial("validate", f"amazon-{g}@{size}", "tdx") for g in ("seq", "all"))) for size in SIZES
+    )
     members = values(r, ["validate"], [f"amazon-all-{count}@1MB" for count in (4, 8, 16, 32)])
     return [
         Goal("Thesis 7.9: validating is 2 to 4x expat", speed_up(every, "check/expat"), "lowest >= 2"),
@@ -77,7 +80,11 @@ def parser_claims(r: Results) -> list[Goal]:
             r.ratios(every, "validate/tdx-structure", "check/pugixml"),
             "highest >= 3",
         ),
-        Goal("Thesis 7.13: xs:sequence is just 1.116x xs:all", quotient(ordered, unordered), "mean <= 1.2"),
+        Goal(
+            "Thesis 7.13: xs:sequence is only 11.6% faster than xs:all",
+            [ratio.value for ratio in orders if ratio],
+            "mean <= 1.2",
+        ),
         Goal("Thesis 7.15: flat from 4 to 32 members (best over worst)", unevenness(members), "mean <= 1.25"),
         Goal(
             "Thesis 7.16: loading takes 0.4 to 3 ms",
@@ -163,8 +170,11 @@ def speed_targets(r: Results) -> list[Goal]:
             r.ratios(large, VALIDATE, "validate/libxml2"),
             "lowest >= 8",
         ),
-        Goal("validate, real documents, against libxml2", on_real, "mean >= 5"),
-        Goal("validate, a typical real document, against libxml2", on_real, "median >= 5"),
+        Goal(
+            "validate, real documents (NeTEx aside), against libxml2",
+            r.ratios(r.documents(TYPICAL_REAL), VALIDATE, "validate/libxml2"),
+            "mean >= 5",
+        ),
         Goal("validate, each real document, against libxml2", on_real, "lowest >= 3"),
         Goal("check, raw documents, against expat", r.ratios(raw, CHECK, "check/expat"), "mean >= 8"),
         Goal("check, raw documents, against libxml2", r.ratios(raw, CHECK, "check/libxml2"), "mean >= 3"),
@@ -225,7 +235,7 @@ def query_targets(r: Results) -> list[Goal]:
 
 
 def start_up_targets(r: Results) -> list[Goal]:
-    netex, others = r.documents("real:netex:"), r.documents("real:(?!netex:)")
+    netex, others = r.documents("real:netex:"), r.documents(TYPICAL_REAL)
     peaks = values(r, ["peak:validate"], at_every_size())
     return [
         Goal(
