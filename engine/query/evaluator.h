@@ -62,6 +62,10 @@ tdx_text tdx_evaluate_string(tdx_evaluator *evaluator, uint32_t expression, cons
 /* Pushes a node-set, and returns where it starts on the stack. */
 size_t tdx_evaluate_nodes(tdx_evaluator *evaluator, uint32_t expression, const tdx_focus *focus);
 
+/* The same from several contexts at once: replaces the set that is alone on the stack by what a path selects.
+ */
+void tdx_evaluate_from_all(tdx_evaluator *evaluator, uint32_t path);
+
 /* The rest is for the evaluator's own files. */
 bool tdx_selects_any(tdx_evaluator *evaluator, uint32_t expression, const tdx_focus *focus);
 bool tdx_evaluate_comparison(tdx_evaluator *evaluator, const tdx_expression *comparison,

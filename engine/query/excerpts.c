@@ -3,7 +3,8 @@
 
 #include "engine/query/markup.h"
 
-enum { LARGEST_KEPT_TEXT = 1 << 20, TEXT_OVERHEAD = 2 * TDX_PADDING };
+/* The overhead is that of a short text: its padding, its spare room and the headers of two blocks. */
+enum { LARGEST_KEPT_TEXT = 1 << 20, TEXT_OVERHEAD = 256 };
 
 #define PEN(excerpts, buffer) (&(tdx_pen){(excerpts)->budget->heap, (buffer), (excerpts)->is_one_line})
 
@@ -147,6 +148,11 @@ void tdx_record_aside(tdx_excerpts *excerpts, const tdx_node *comment_or_instruc
     if (!excerpts->markup.users)
         return;
     tdx_markup_node(PEN(excerpts, markup_content(excerpts)), comment_or_instruction);
+    note_growth(excerpts, &excerpts->markup);
+}
+
+void tdx_record_token(tdx_excerpts *excerpts, const tdx_batch *batch, const tdx_token *token) {
+    tdx_markup_token(PEN(excerpts, &excerpts->markup.text), batch, token, &excerpts->is_in_tag);
     note_growth(excerpts, &excerpts->markup);
 }
 

@@ -43,6 +43,9 @@ void tdx_record_end(tdx_excerpts *excerpts, const tdx_node *element);
 void tdx_record_text(tdx_excerpts *excerpts, tdx_text piece);
 void tdx_record_aside(tdx_excerpts *excerpts, const tdx_node *comment_or_instruction);
 
+/* Or a whole token that nothing else has an interest in, while only markup is recorded. */
+void tdx_record_token(tdx_excerpts *excerpts, const tdx_batch *batch, const tdx_token *token);
+
 static inline bool tdx_excerpt_ends_at(const tdx_excerpts *excerpts, size_t depth) {
     return excerpts->open.count && TDX_LAST(excerpts->open)->depth >= depth;
 }

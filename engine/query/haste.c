@@ -173,3 +173,28 @@ const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const td
     run->frames.count = (size_t)(frame - run->frames.items) + 1;
     return token < end ? tdx_visit_token(run, token) : token;
 }
+
+const tdx_token *tdx_hasten_recording(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
+    tdx_excerpts *excerpts = &run->matches.excerpts;
+    for (size_t outside = run->frames.count; token < end && !excerpts->is_long;
+         token = tdx_token_next(token)) {
+        if (token->kind <= TDX_TOKEN_START) {
+            const tdx_transition *transition =
+                look_up(run, run->automaton.columns, TDX_LAST(run->frames).state->elements, token);
+            unsigned work =
+                TDX_WORK_COUNTS | (token->kind == TDX_TOKEN_LEAF ? TDX_WORK_AT_LEAF : TDX_WORK_AT_START);
+            if (transition->work & work || token->flags & TDX_TOKEN_BINDS)
+                break;
+            if (token->kind == TDX_TOKEN_START)
+                TDX_PUSH(run->budget.heap, run->frames,
+                         (tdx_query_frame){transition->next, (uint32_t)run->slots.count, true, false, true});
+        } else if (token->kind == TDX_TOKEN_END && run->frames.count > outside)
+            run->frames.count--;
+        else if (token->kind != TDX_TOKEN_TEXT)
+            break;
+        run->budget.token = token;
+        tdx_record_token(excerpts, run->budget.batch, token);
+    }
+    tdx_matches_settle(&run->matches);
+    return token;
+}

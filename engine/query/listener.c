@@ -16,6 +16,11 @@ static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *tok
     return token;
 }
 
+static bool records_only_markup(const tdx_query_run *run) {
+    return !(run->matches.excerpts.values.users | run->probes.text.users | run->projection.jobs.count |
+             run->is_in_text);
+}
+
 static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
     tdx_query_run *run = (tdx_query_run *)listener;
     run->budget.batch = run->foresight.batch = tokens->batch;
@@ -32,6 +37,8 @@ static void consume(tdx_listener *listener, const tdx_token_run *tokens) {
         }
         if (is_calm && run->follower)
             token = hasten_follower(run, token, end);
+        else if (is_calm && records_only_markup(run))
+            token = tdx_hasten_recording(run, token, end);
         if (token < end)
             token = tdx_visit_token(run, token);
     }

@@ -1,7 +1,7 @@
 /* Writes nodes as XML. */
 #include "engine/query/markup.h"
 
-static void put_text(const tdx_pen *pen, const char *string) {
+TDX_INLINE void put_text(const tdx_pen *pen, const char *string) {
     tdx_buffer_add(pen->heap, pen->xml, tdx_text_of(string));
 }
 
@@ -59,16 +59,22 @@ void tdx_markup_text(const tdx_pen *pen, tdx_text text) {
     put_with_escapes(pen, text, false);
 }
 
-/* Most names are short, and one wide copy is faster than a call. */
-TDX_INLINE void put_name(const tdx_pen *pen, char before, tdx_text name) {
-    enum { SHORT = 32 };
-    char *to = tdx_buffer_reserve(pen->heap, pen->xml, name.length + SHORT + 1);
-    *to = before;
-    if (TDX_LIKELY(name.length <= SHORT))
-        memcpy(to + 1, name.data, SHORT);
+enum { SHORT_NAME = 32 };
+
+/* Most names are short, and one wide copy is faster than a call. Returns where the name ends. */
+TDX_INLINE char *copy_name(char *to, tdx_text name) {
+    if (TDX_LIKELY(name.length <= SHORT_NAME))
+        memcpy(to, name.data, SHORT_NAME);
     else
-        memcpy(to + 1, name.data, name.length);
+        memcpy(to, name.data, name.length);
+    return to + name.length;
+}
+
+TDX_INLINE void put_name(const tdx_pen *pen, char before, tdx_text name) {
+    char *to = tdx_buffer_reserve(pen->heap, pen->xml, name.length + SHORT_NAME + 1);
     pen->xml->length += name.length + 1;
+    *to = before;
+    copy_name(to + 1, name);
 }
 
 static void put_value(const tdx_pen *pen, tdx_text value) {
@@ -92,12 +98,12 @@ static void put_inherited(const tdx_pen *pen, const tdx_bindings *bindings, size
     }
 }
 
-void tdx_markup_start(const tdx_pen *pen, const tdx_node *element, bool stands_alone) {
-    const tdx_batch *batch = element->batch;
-    const tdx_token *token = element->token;
+/* With an `inheritor`, which is this element, it declares the namespaces that it inherits too. */
+TDX_INLINE void put_start(const tdx_pen *pen, const tdx_batch *batch, const tdx_token *token,
+                          const tdx_node *inheritor) {
     put_name(pen, '<', tdx_token_qname(batch, token));
-    if (stands_alone && element->bindings->entries.count)
-        put_inherited(pen, element->bindings, tdx_inherited_bindings(element));
+    if (inheritor && inheritor->bindings->entries.count)
+        put_inherited(pen, inheritor->bindings, tdx_inherited_bindings(inheritor));
     for (token++; token->kind == TDX_TOKEN_NAMESPACE; token++)
         put_declaration(pen, tdx_token_qname(batch, token), tdx_token_text(batch, token));
     for (; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
@@ -106,14 +112,60 @@ void tdx_markup_start(const tdx_pen *pen, const tdx_node *element, bool stands_a
     }
 }
 
+void tdx_markup_start(const tdx_pen *pen, const tdx_node *element, bool stands_alone) {
+    put_start(pen, element->batch, element->token, stands_alone ? element : NULL);
+}
+
+TDX_INLINE void put_end(const tdx_pen *pen, tdx_text qname, bool is_empty) {
+    char *start = tdx_buffer_reserve(pen->heap, pen->xml, qname.length + SHORT_NAME + 3), *to = start;
+    if (!is_empty)
+        *to++ = '<';
+    *to++ = '/';
+    if (!is_empty)
+        to = copy_name(to, qname);
+    *to++ = '>';
+    pen->xml->length += (size_t)(to - start);
+}
+
 void tdx_markup_end(const tdx_pen *pen, tdx_text qname, bool is_empty) {
-    if (is_empty)
-        tdx_buffer_put(pen->heap, pen->xml, '/');
-    else {
-        tdx_buffer_put(pen->heap, pen->xml, '<');
-        put_name(pen, '/', qname);
+    put_end(pen, qname, is_empty);
+}
+
+/* White space needs no more than its line feeds escaped. */
+TDX_INLINE void put_gap(const tdx_pen *pen, tdx_text gap) {
+    static const char line_feed[8] = "&#10;";
+    char *start = tdx_buffer_reserve(pen->heap, pen->xml, gap.length * sizeof line_feed), *to = start;
+    bool escapes = pen->is_one_line;
+    for (size_t i = 0; i < gap.length; i++) {
+        if (escapes && gap.data[i] == '\n') {
+            memcpy(to, line_feed, sizeof line_feed);
+            to += strlen(line_feed);
+        } else
+            *to++ = gap.data[i];
     }
-    tdx_buffer_put(pen->heap, pen->xml, '>');
+    pen->xml->length += (size_t)(to - start);
+}
+
+void tdx_markup_token(const tdx_pen *pen, const tdx_batch *batch, const tdx_token *token, bool *is_in_tag) {
+    bool has_gap = token->kind != TDX_TOKEN_TEXT && token->gap;
+    bool is_empty = *is_in_tag && token->kind == TDX_TOKEN_END && !has_gap;
+    if (*is_in_tag && !is_empty)
+        tdx_buffer_put(pen->heap, pen->xml, '>');
+    *is_in_tag = token->kind == TDX_TOKEN_START;
+    char room[UINT8_MAX + TDX_PADDING];
+    if (has_gap)
+        put_gap(pen, tdx_token_gap(batch, token, room));
+    if (token->kind <= TDX_TOKEN_START)
+        put_start(pen, batch, token, NULL);
+    if (token->kind == TDX_TOKEN_LEAF || token->kind == TDX_TOKEN_TEXT) {
+        tdx_text text = tdx_token_text(batch, token);
+        is_empty = !text.length;
+        if (token->kind == TDX_TOKEN_LEAF && !is_empty)
+            tdx_buffer_put(pen->heap, pen->xml, '>');
+        put_with_escapes(pen, text, false);
+    }
+    if (token->kind == TDX_TOKEN_LEAF || token->kind == TDX_TOKEN_END)
+        put_end(pen, tdx_token_qname(batch, token), is_empty);
 }
 
 static void put_aside(const tdx_pen *pen, unsigned kind, tdx_text target, tdx_text value) {

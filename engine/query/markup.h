@@ -19,6 +19,10 @@ void tdx_markup_end(const tdx_pen *pen, tdx_text qname, bool is_empty);
 /* A comment, a processing instruction, or a whole element that stands alone. */
 void tdx_markup_node(const tdx_pen *pen, const tdx_node *node);
 
+/* Goes on with XML by a LEAF, START, END or TEXT and its gap. `*is_in_tag` says that the XML ends in a start
+ * tag without its ">". */
+void tdx_markup_token(const tdx_pen *pen, const tdx_batch *batch, const tdx_token *token, bool *is_in_tag);
+
 /* A node of a tree that has all its content. `scratch` is emptied. */
 void tdx_markup_tree(const tdx_pen *pen, const tdx_tree *tree, uint32_t index, tdx_bindings *scratch);
 

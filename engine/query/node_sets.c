@@ -232,6 +232,20 @@ size_t tdx_evaluate_nodes(tdx_evaluator *evaluator, uint32_t expression, const t
     return start;
 }
 
+void tdx_evaluate_from_all(tdx_evaluator *evaluator, uint32_t path) {
+    const tdx_expression *e = &evaluator->program->expressions[path];
+    if (e->op == TDX_OP_STEP) {
+        tdx_evaluate_from_all(evaluator, tdx_operand(evaluator->program, e, 0));
+        take_step(evaluator, e, 0);
+        return;
+    }
+    size_t end = evaluator->nodes.count;
+    for (size_t i = 0; i < end; i++)
+        tdx_evaluate_nodes(evaluator, path, &(tdx_focus){evaluator->nodes.items[i], 1, 1});
+    put_in_order(evaluator, end);
+    replace(evaluator, 0, end);
+}
+
 bool tdx_selects_any(tdx_evaluator *evaluator, uint32_t expression, const tdx_focus *focus) {
     const tdx_query_program *program = evaluator->program;
     const tdx_expression *e = &program->expressions[expression];

@@ -105,25 +105,34 @@ static int by_node(const void *a, const void *b) {
     return (x->node > y->node) - (x->node < y->node);
 }
 
+/* Selects from the origins on the evaluator's stack, which have one condition. */
+static void select_under(tdx_projection *projection, uint32_t expression, tdx_condition condition) {
+    tdx_evaluator *evaluator = &projection->evaluator;
+    tdx_evaluate_from_all(evaluator, expression);
+    tdx_budget_take(evaluator->budget, evaluator->nodes.count * sizeof(tdx_origin));
+    for (size_t i = 0; i < evaluator->nodes.count; i++)
+        TDX_PUSH(evaluator->budget->heap, projection->selected,
+                 (tdx_origin){0, evaluator->nodes.items[i], condition});
+    evaluator->nodes.count = 0;
+}
+
 static void select_from_origins(tdx_projection *projection, const tdx_tree_job *job, uint32_t expression) {
     tdx_evaluator *evaluator = &projection->evaluator;
-    tdx_budget *budget = evaluator->budget;
-    size_t origins = 0;
+    tdx_condition shared = TDX_FALSE;
     projection->selected.count = 0;
     for (size_t i = job->first_origin; i < projection->origins.count; i++) {
         tdx_origin origin = projection->origins.items[i];
-        if (origin.output != job->output || tdx_peek(origin.condition) == TDX_FALSE)
+        tdx_condition condition = tdx_peek(origin.condition);
+        if (origin.output != job->output || condition == TDX_FALSE)
             continue;
-        origins++;
-        tdx_evaluate_nodes(evaluator, expression, &(tdx_focus){origin.node, 1, 1});
-        tdx_budget_take(budget, evaluator->nodes.count * sizeof origin);
-        for (size_t k = 0; k < evaluator->nodes.count; k++) {
-            origin.node = evaluator->nodes.items[k];
-            TDX_PUSH(budget->heap, projection->selected, origin);
-        }
-        evaluator->nodes.count = 0;
+        if (evaluator->nodes.count && condition != shared)
+            select_under(projection, expression, shared);
+        shared = condition;
+        TDX_PUSH(evaluator->budget->heap, evaluator->nodes, origin.node);
     }
-    if (origins > 1 && projection->selected.count)
+    bool is_mixed = projection->selected.count;
+    select_under(projection, expression, shared);
+    if (is_mixed)
         qsort(projection->selected.items, projection->selected.count, sizeof(tdx_origin), by_node);
 }
 

@@ -81,6 +81,10 @@ const tdx_token *tdx_visit_token(tdx_query_run *run, const tdx_token *token);
 /* The same for as many tokens as it can, in a calm element while nothing is busy. */
 const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const tdx_token *end);
 
+/* Likewise while markup is recorded and nothing else is busy. It returns the first token that it cannot take.
+ */
+const tdx_token *tdx_hasten_recording(tdx_query_run *run, const tdx_token *token, const tdx_token *end);
+
 /* Gives a frame to an element whose transition has just been executed; and takes a LEAF to its end. */
 void tdx_visit_content(tdx_query_run *run, const tdx_transition *transition, const tdx_node *node);
 
