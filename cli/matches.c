@@ -85,6 +85,7 @@ void follow_matches(match_printer *matches, tdx_parser *parser, printer *out) {
                                               : given(line, OPTION_VALUES) ? TDX_FORM_VALUES
                                                                            : TDX_FORM_XML));
     require(tdx_parser_set_match_flag(parser, json ? TDX_MATCH_POSITIONS : TDX_MATCH_PIECES, prints));
+    require(tdx_parser_set_match_flag(parser, TDX_MATCH_ONE_LINE, !json && !given(line, OPTION_NULL)));
     if (!prints || number_or(line, OPTION_ORDER, ORDER_DOCUMENT) == ORDER_EARLIEST)
         require(tdx_parser_set_match_order(parser, TDX_ORDER_EARLIEST));
 }

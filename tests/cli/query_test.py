@@ -36,6 +36,10 @@ class Query(CommandTest):
             with self.subTest(arguments):
                 self.assertEqual(self.shell(f"tdx query {arguments} d.xml"), (expected, ""))
 
+    def test_an_element_takes_one_line_unless_items_are_delimited_otherwise(self):
+        for option, expected in [("", "<a>&#10;</a>\n"), ("-0", "<a>\n</a>\0"), ("--json", '"<a>\\n</a>"}\n')]:
+            self.assertTrue(self.shell(f"tdx query -e /a {option}", stdin="<a>\n</a>")[0].endswith(expected))
+
     def test_json(self):
         output = self.shell("tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml")[0]
         self.assertEqual(
