@@ -1,11 +1,9 @@
 /* Document type declarations: what they do to a document, and what makes them malformed. */
 #include "base/compiler.h"
 #include "tests/scan/expectation.h"
+#include "tests/support/allocator.h"
 #include "tests/support/folder.h"
 #include "tests/support/test.h"
-
-#include <stdio.h>
-#include <stdlib.h>
 
 #define SUBSET(declarations) "<!DOCTYPE a [" declarations "]>"
 #define STANDALONE "<?xml version='1.0' standalone='yes'?>"
@@ -131,29 +129,6 @@ TEST(external_subsets_are_obeyed_and_checked) {
     tdx_parser_free(parser);
 }
 
-/* Only the allocation with this number fails. */
-typedef struct {
-    long countdown;
-    size_t outstanding;
-} ration;
-
-static void *regrant(void *context, void *block, size_t old_size, size_t size) {
-    ration *left = context;
-    if (left->countdown-- == 0)
-        return NULL;
-    left->outstanding += size - old_size;
-    return realloc(block, size);
-}
-
-static void *grant(void *context, size_t size) {
-    return regrant(context, NULL, 0, size);
-}
-
-static void take_back(void *context, void *block, size_t size) {
-    ((ration *)context)->outstanding -= size;
-    free(block);
-}
-
 TEST(any_allocation_may_fail) {
     /* Both archives hold their text as it is, in a stored block. */
     static const char gzipped[] = "\x1F\x8B\x08\x00\x00\x00\x00\x00\x04\x03\x01\x28\x00\xD7\xFF"
@@ -165,20 +140,21 @@ TEST(any_allocation_may_fail) {
     write_bytes("dtd/a.dtd", gzipped, sizeof gzipped - 1);
     write_bytes("dtd/more.zst", zstandard, sizeof zstandard - 1);
     tdx_status status = TDX_NO_MEMORY;
-    for (long failing = 0; status != TDX_OK; failing++) {
-        ration left = {failing, 0};
-        tdx_parser *parser = tdx_parser_new(&(tdx_allocator){grant, regrant, take_back, &left});
+    for (size_t failing = 1; status != TDX_OK; failing++) {
+        allocations counts = {.failing_call = failing};
+        tdx_allocator allocator = counting_allocator(&counts);
+        tdx_parser *parser = tdx_parser_new(&allocator);
         status = parser ? tdx_parser_add_catalog(parser, "catalog.xml") : TDX_NO_MEMORY;
         if (status == TDX_OK) {
             tdx_parser_set_flag(parser, TDX_LOAD_EXTERNAL, true);
             status = tdx_parse(parser, WITH_EXTERNAL, strlen(WITH_EXTERNAL));
-            assert_int_equal(status, left.countdown < 0 ? TDX_NO_MEMORY : TDX_OK);
-            left.countdown = -1;
+            assert_int_equal(status, counts.calls >= failing ? TDX_NO_MEMORY : TDX_OK);
+            counts.failing_call = 0;
             expect_parse(parser, WITH_EXTERNAL, TDX_OK, "<a c=\"é\"><b>deep</b></a>", NULL);
         }
         assert_int_equal(status == TDX_OK ? TDX_NO_MEMORY : status, TDX_NO_MEMORY);
         tdx_parser_free(parser);
-        assert_int_equal(left.outstanding, 0);
+        assert_int_equal(counts.live, 0);
     }
 }
 
