@@ -193,7 +193,7 @@ exit_code run_on_documents(printer *out) {
     if (code == EXIT_FINE)
         code = prepare_parser(out, true, &workers[0].parser);
     if (code == EXIT_FINE && given(out->line, OPTION_HINTS))
-        open_hint_follower(shared.hints = &hints, &prepared);
+        open_hint_follower(shared.hints = &hints, &prepared, divided);
     else if (code == EXIT_FINE)
         code = prepare_tables(&prepared, &shared.tables);
     if (code == EXIT_FINE)

@@ -10,6 +10,11 @@
 #define EMPTY_SCHEMA "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>"
 #define BLANKS " \t\r\n"
 
+enum { LOCATIONS, NO_NAMESPACE_LOCATION, ROOT_TYPE };
+static const char *const searches[] = {[LOCATIONS] = "//@xsi:schemaLocation",
+                                       [NO_NAMESPACE_LOCATION] = "//@xsi:noNamespaceSchemaLocation",
+                                       [ROOT_TYPE] = "/*/@xsi:type"};
+
 static int compare_strings(const void *a, const void *b) {
     return strcmp(a, b);
 }
@@ -40,37 +45,53 @@ static bool next_word(tdx_text *rest, tdx_text *word) {
     return word->length > 0;
 }
 
-static tdx_flow note_locations(void *context, const tdx_value *value) {
-    tdx_text rest = value->text, namespace_uri, location;
-    while (next_word(&rest, &namespace_uri) && next_word(&rest, &location))
-        note_hint(context, namespace_uri, location);
+static void note_locations(hint_follower *hints, tdx_text rest) {
+    for (tdx_text namespace_uri, location; next_word(&rest, &namespace_uri) && next_word(&rest, &location);)
+        note_hint(hints, namespace_uri, location);
+}
+
+static void note_no_namespace_location(hint_follower *hints, tdx_text rest) {
+    tdx_text first, last;
+    if (!next_word(&rest, &first))
+        return;
+    for (tdx_text word = last = first; next_word(&rest, &word);)
+        last = word;
+    note_hint(hints, text_of(""), (tdx_text){first.data, (size_t)(last.data + last.length - first.data)});
+}
+
+static tdx_flow note_match(void *context, const tdx_match *match) {
+    hint_follower *hints = context;
+    if (match->query == LOCATIONS)
+        note_locations(hints, match->text);
+    else if (match->query == NO_NAMESPACE_LOCATION)
+        note_no_namespace_location(hints, match->text);
+    else
+        hints->has_typed_root = true;
     return TDX_CONTINUE;
 }
 
-static tdx_flow note_no_namespace_location(void *context, const tdx_value *value) {
-    tdx_text rest = value->text, first, last;
-    if (next_word(&rest, &first)) {
-        for (tdx_text word = last = first; next_word(&rest, &word);)
-            last = word;
-        note_hint(context, text_of(""),
-                  (tdx_text){first.data, (size_t)(last.data + last.length - first.data)});
-    }
-    return TDX_CONTINUE;
+static tdx_tables *compile_searches(void) {
+    tdx_compiler *compiler = tdx_compiler_new(NULL);
+    if (!compiler)
+        out_of_memory();
+    tdx_compiler_set_flag(compiler, TDX_OMIT_SOURCES, true);
+    tdx_compiler_bind_prefix(compiler, "xsi", XSI_URI);
+    for (size_t i = 0; i < COUNT(searches); i++)
+        tdx_compiler_add_query(compiler, searches[i]);
+    tdx_tables *tables;
+    require(tdx_compile(compiler, &tables));
+    tdx_compiler_free(compiler);
+    return tables;
 }
 
-static tdx_flow note_typed_root(void *context, const tdx_value *value) {
-    (void)value;
-    ((hint_follower *)context)->has_typed_root = true;
-    return TDX_CONTINUE;
-}
-
-void open_hint_follower(hint_follower *hints, preparation *prepared) {
+void open_hint_follower(hint_follower *hints, preparation *prepared, division divided) {
     *hints = (hint_follower){.prepared = prepared};
     prepare_parser(prepared->out, false, &hints->finder);
-    require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}schemaLocation", note_locations, hints));
-    require(tdx_parser_add_action(hints->finder, "@{" XSI_URI "}noNamespaceSchemaLocation",
-                                  note_no_namespace_location, hints));
-    require(tdx_parser_add_action(hints->finder, "/*/@{" XSI_URI "}type", note_typed_root, hints));
+    tdx_tables *tables = compile_searches();
+    tdx_parser_set_tables(hints->finder, tables);
+    tdx_tables_release(tables);
+    require(tdx_parser_set_mode(hints->finder, divided.mode, divided.threads));
+    require(tdx_parser_on_match(hints->finder, note_match, hints));
 }
 
 void close_hint_follower(hint_follower *hints) {

@@ -2,6 +2,7 @@
 #ifndef TDX_CLI_HINTS_H
 #define TDX_CLI_HINTS_H
 
+#include "cli/division.h"
 #include "cli/preparation.h"
 
 typedef struct hint_follower {
@@ -15,7 +16,7 @@ typedef struct hint_follower {
     exit_code code;
 } hint_follower;
 
-void open_hint_follower(hint_follower *hints, preparation *prepared);
+void open_hint_follower(hint_follower *hints, preparation *prepared, division divided);
 void close_hint_follower(hint_follower *hints);
 
 /* Leaves the tables for an input in the follower. On success the caller reads the input from the descriptor,

@@ -17,7 +17,9 @@ XSI = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'"
 
 
 def environment(**changes: str) -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "XML_CATALOG_FILES")}
+    kept = {
+        name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "XML_CATALOG_FILES")
+    }
     return {**kept, "TERM": "xterm", "PATH": f"{Path(TDX).parent}:{os.environ['PATH']}", **changes}
 
 
@@ -59,7 +61,9 @@ class CommandTest(unittest.TestCase):
         self.assertNotIn(b"Sanitizer", done.stderr)
         return done.stdout.decode(), done.stderr.decode()
 
-    def start(self, *arguments: str, stderr: int = subprocess.PIPE, **variables: str) -> subprocess.Popen[bytes]:
+    def start(
+        self, *arguments: str, stderr: int = subprocess.PIPE, **variables: str
+    ) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
             [TDX, *arguments],
             stdin=subprocess.PIPE,

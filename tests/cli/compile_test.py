@@ -32,7 +32,11 @@ class Compile(CommandTest):
         before = sorted(os.listdir())
         self.shell("tdx compile -s faulty.xml -o t.tdx", 3)
         self.shell("tdx compile -s faulty.xml --emit c -o t.tdx", 3)
-        for arguments in ("compile -o t.tdx", "compile --emit c -o t.c", "generate --root orders --size 1MB -o g.xml"):
+        for arguments in (
+            "compile -o t.tdx",
+            "compile --emit c -o t.c",
+            "generate --root orders --size 1MB -o g.xml",
+        ):
             self.assertIn("too large", self.shell(f"ulimit -f 2; tdx {arguments} -s orders.xsd", 2)[1])
         self.assertEqual((Path("t.tdx").read_text(), sorted(os.listdir())), ("old", before))
 
@@ -63,7 +67,9 @@ class Compile(CommandTest):
         self.shell("tdx compile -s orders.xsd --emit parser -o shop.c")
         for path in ("shop.c", "shop.h"):
             self.assertIn("shop_parser_new(", Path(path).read_text())
-        drawings = [self.shell(f"tdx compile -s orders.xsd --emit dot {more}")[0] for more in ("", "--generalized")]
+        drawings = [
+            self.shell(f"tdx compile -s orders.xsd --emit dot {more}")[0] for more in ("", "--generalized")
+        ]
         self.assertIn("digraph", drawings[1])
         self.assertNotEqual(*drawings)
 

@@ -45,7 +45,9 @@ class Messages(CommandTest):
 
     def test_json_is_an_object_a_line_whatever_the_names(self):
         write('odd "\\\n\udcff.xml', b"<a>\xff</a>")
-        output, errors = self.shell("tdx validate -s orders.xsd --json --stats faulty.xml odd* missing.xml", 2)
+        output, errors = self.shell(
+            "tdx validate -s orders.xsd --json --stats faulty.xml odd* missing.xml", 2
+        )
         first, *others, stats = map(json.loads, output.splitlines())
         self.assertEqual(errors, "")
         self.assertEqual(

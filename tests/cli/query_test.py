@@ -37,27 +37,50 @@ class Query(CommandTest):
                 self.assertEqual(self.shell(f"tdx query {arguments} d.xml"), (expected, ""))
 
     def test_an_element_takes_one_line_unless_items_are_delimited_otherwise(self):
-        for option, expected in [("", "<a>&#10;</a>\n"), ("-0", "<a>\n</a>\0"), ("--json", '"<a>\\n</a>"}\n')]:
+        for option, expected in [
+            ("", "<a>&#10;</a>\n"),
+            ("-0", "<a>\n</a>\0"),
+            ("--json", '"<a>\\n</a>"}\n'),
+        ]:
             self.assertTrue(self.shell(f"tdx query -e /a {option}", stdin="<a>\n</a>")[0].endswith(expected))
 
     def test_json(self):
-        output = self.shell("tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml")[0]
+        output = self.shell("tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml")[
+            0
+        ]
         self.assertEqual(
             list(map(json.loads, output.splitlines())),
             [
-                {"type": "match", "query": 1, "kind": "element", "file": "d.xml", "line": 1, "column": 36, "value": "y"},
+                {
+                    "type": "match",
+                    "query": 1,
+                    "kind": "element",
+                    "file": "d.xml",
+                    "line": 1,
+                    "column": 36,
+                    "value": "y",
+                },
                 {"type": "count", "query": 1, "count": 2},
             ],
         )
 
     def test_exit_status(self):
-        for arguments, code in [("//a", 0), ("//z", 1), ("//z -c", 1), ("//a -c", 0), ("//a -q", 0), ("'1 > 2'", 1)]:
+        for arguments, code in [
+            ("//a", 0),
+            ("//z", 1),
+            ("//z -c", 1),
+            ("//a -c", 0),
+            ("//a -q", 0),
+            ("'1 > 2'", 1),
+        ]:
             self.shell(f"tdx query --exit-status -e {arguments} d.xml", code)
         self.shell("tdx query -e //z d.xml")
 
     def test_hints_when_nothing_matches(self):
         self.assertIn("--default-ns 'urn:x'", self.shell("tdx query -e //a", stdin="<a xmlns='urn:x'/>")[1])
-        self.assertIn("query 2 can never", self.shell("tdx query -s orders.xsd -e //item -e /item orders.xml")[1])
+        self.assertIn(
+            "query 2 can never", self.shell("tdx query -s orders.xsd -e //item -e /item orders.xml")[1]
+        )
         self.assertEqual(self.shell("tdx query -e //z d.xml"), ("", ""))
 
     def test_matches_before_a_fault_stand(self):

@@ -5,7 +5,9 @@ import unittest
 
 from command import XS, XSI, CommandTest, write
 
-OPEN = "<xs:element name='r'><xs:complexType><xs:sequence><xs:any/></xs:sequence></xs:complexType></xs:element>"
+OPEN = (
+    "<xs:element name='r'><xs:complexType><xs:sequence><xs:any/></xs:sequence></xs:complexType></xs:element>"
+)
 
 
 def schema(namespace, content):
@@ -32,7 +34,9 @@ class Schemas(CommandTest):
 
     def test_hints_count_anywhere_and_start_from_each_document(self):
         errors = self.shell("tdx validate --hints int/five.xml date/five.xml int/five.xml", 1)[1]
-        self.assertEqual([line.split(":")[0] for line in errors.splitlines() if "error" in line], ["date/five.xml"])
+        self.assertEqual(
+            [line.split(":")[0] for line in errors.splitlines() if "error" in line], ["date/five.xml"]
+        )
 
     def test_hints_are_followed_only_when_asked_and_where_no_schema_was_given(self):
         self.shell("tdx validate -s a.xsd int/five.xml", 1)

@@ -9,10 +9,15 @@ from command import PATIENCE, CommandTest, read_some, write
 class Threads(CommandTest):
     def test_output_keeps_the_order_of_the_arguments(self):
         for i in range(600):
-            write(f"{i:03}.xml", f"<r><a>{i}</a>{'<b/>' * (40000 if i % 300 == 0 else 1)}{'</r>' if i % 7 else ''}")
+            write(
+                f"{i:03}.xml",
+                f"<r><a>{i}</a>{'<b/>' * (40000 if i % 300 == 0 else 1)}{'</r>' if i % 7 else ''}",
+            )
         script = "tdx query --values -e //a ???.xml missing.xml -j {} 2>&1"
         expected = self.shell(script.format(1), 2)[0]
-        self.assertEqual([line for line in expected.splitlines() if line.isdigit()], list(map(str, range(600))))
+        self.assertEqual(
+            [line for line in expected.splitlines() if line.isdigit()], list(map(str, range(600)))
+        )
         self.assertEqual(expected.count("error:"), 87)
         for threads in (2, 3, 8):
             self.assertEqual(self.shell(script.format(threads), 2)[0], expected)
@@ -33,7 +38,9 @@ class Threads(CommandTest):
     def test_a_closed_output_ends_endless_work_quietly(self):
         endless = "<(echo '<r>'; yes '<a>x</a>' 2>/dev/null)"
         for arguments in ["-j 1", "--mode pipeline -j 3", "--mode split -j 3", f"-j 3 {endless} {endless}"]:
-            self.assertEqual(self.shell(f"tdx query -e //a {arguments} {endless} | head -1", 2), ("<a>x</a>\n", ""))
+            self.assertEqual(
+                self.shell(f"tdx query -e //a {arguments} {endless} | head -1", 2), ("<a>x</a>\n", "")
+            )
 
     def test_a_closed_output_ends_the_generator(self):
         process = self.start("generate", "-s", "orders.xsd", "--root", "orders", "--size", "1TB")

@@ -83,10 +83,15 @@ class Usage(CommandTest):
                 self.assertEqual(bool(message), bool(errors))
 
     def test_the_version_names_the_kernel(self):
-        self.assertRegex(self.shell("tdx --version")[0], r"^tdx \d+\.\d+\.\d+ .*(scalar|sse4\.2|avx2|avx512|neon)")
+        self.assertRegex(
+            self.shell("tdx --version")[0], r"^tdx \d+\.\d+\.\d+ .*(scalar|sse4\.2|avx2|avx512|neon)"
+        )
 
     def test_every_option_in_the_help_is_in_the_manuals(self):
-        manuals = [(ROOT / "cli/tdx.1").read_text().replace("\\-", "-"), (ROOT / "docs/command.md").read_text()]
+        manuals = [
+            (ROOT / "cli/tdx.1").read_text().replace("\\-", "-"),
+            (ROOT / "docs/command.md").read_text(),
+        ]
         for verb in VERBS:
             text = self.shell(f"tdx {verb} --help")[0]
             self.assertIn(f"Examples:\n  tdx {verb} ", text)
