@@ -1,5 +1,6 @@
 /* Grammar queries through the public API: what they select, when they say so, and how they fail. */
 #include "base/buffer.h"
+#include "engine/forest/records.h"
 #include "tdx/compiler.h"
 #include "tdx/query.h"
 #include "tests/support/test.h"
@@ -225,6 +226,35 @@ TEST(only_undecided_candidates_count_against_the_buffer) {
     }
 }
 
+TEST(damaged_tables_are_refused_or_safe_to_run) {
+    static const char document[] = "<a>x<b>y</b><c/>x<b/></a>";
+    session s;
+    assert_int_equal(open_session(&s, "start = a< t* _* > t = \"x\" | *:b< _ > select t", NULL), TDX_OK);
+    tdx_tables *tables;
+    assert_int_equal(tdx_compile(s.compiler, &tables), TDX_OK);
+    assert_true(tdx_forests_check(tables));
+    size_t refused = 0;
+    for (int array = TDX_FORESTS_STARTS; array <= TDX_FORESTS_CHOICES; array++) {
+        uint8_t *bytes = (uint8_t *)tdx_tables_array(tables, TDX_PART_FORESTS, array);
+        for (uint32_t bit = 0; bit < 8 * tdx_tables_count(tables, TDX_PART_FORESTS, array, 1); bit++) {
+            bytes[bit / 8] ^= 1 << bit % 8;
+            if (!tdx_forests_check(tables)) {
+                refused++;
+            } else if (bit % 32 < 4) {
+                tdx_parser *parser = tdx_parser_new(NULL);
+                tdx_parser_set_tables(parser, tables);
+                tdx_parser_on_match(parser, log_text, &s);
+                assert_int_equal(tdx_parse(parser, document, sizeof document - 1), TDX_OK);
+                tdx_parser_free(parser);
+            }
+            bytes[bit / 8] ^= 1 << bit % 8;
+        }
+    }
+    assert_true(refused > 1000);
+    tdx_tables_release(tables);
+    close_session(&s);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_construct_selects_the_same_whole_and_byte_by_byte),
@@ -232,6 +262,7 @@ int main(void) {
         cmocka_unit_test(candidates_are_dropped_as_soon_as_they_are_ruled_out),
         cmocka_unit_test(faults_are_placed_and_explained),
         cmocka_unit_test(nesting_is_limited),
+        cmocka_unit_test(damaged_tables_are_refused_or_safe_to_run),
         cmocka_unit_test(forgetting_situations_changes_no_answer),
         cmocka_unit_test(only_undecided_candidates_count_against_the_buffer),
     };
