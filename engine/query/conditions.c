@@ -246,7 +246,10 @@ static void alert(tdx_conditions *conditions, tdx_wire *watch) {
 static void announce_decision(tdx_conditions *conditions, tdx_gate *gate) {
     while (gate->dependents) {
         tdx_wire *wire = gate->dependents;
-        detach(wire);
+        gate->dependents = wire->next;
+        if (wire->next)
+            wire->next->link = &gate->dependents;
+        wire->link = NULL;
         if (wire->target)
             deliver(conditions, wire);
         else

@@ -11,11 +11,6 @@ static void push(tdx_evaluator *evaluator, uint32_t node) {
     TDX_PUSH(evaluator->budget->heap, evaluator->nodes, node);
 }
 
-static int ascending(const void *a, const void *b) {
-    uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-    return (x > y) - (x < y);
-}
-
 /* Puts the nodes from `start` on into document order, each once. */
 static void put_in_order(tdx_evaluator *evaluator, size_t start) {
     size_t count = evaluator->nodes.count - start, sorted = 1;
@@ -26,7 +21,7 @@ static void put_in_order(tdx_evaluator *evaluator, size_t start) {
         sorted++;
     if (sorted == count)
         return;
-    qsort(nodes, count, sizeof *nodes, ascending);
+    qsort(nodes, count, sizeof *nodes, tdx_by_index);
     size_t kept = 1;
     for (size_t i = 1; i < count; i++)
         if (nodes[i] != nodes[kept - 1])

@@ -292,6 +292,12 @@ static inline uint32_t tdx_operand(const tdx_query_program *program, const tdx_e
     return program->operands[expression->first + index];
 }
 
+/* For qsort: the indices of nodes, expressions or formulas, in ascending order. */
+static inline int tdx_by_index(const void *a, const void *b) {
+    uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+    return (x > y) - (x < y);
+}
+
 static inline bool tdx_is_comparison(unsigned op) {
     return op >= TDX_OP_EQUAL && op <= TDX_OP_AT_LEAST;
 }

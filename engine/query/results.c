@@ -97,10 +97,12 @@ uint64_t *tdx_results_counter(tdx_results *results, uint32_t output) {
 }
 
 void tdx_results_tally(tdx_results *results, uint32_t output, uint64_t count) {
-    uint64_t *counter = tdx_results_counter(results, output);
-    if (counter)
-        *counter += count;
-    else if (!results->aggregates[output].is_final)
+    const tdx_query_output *record = &results->program->outputs[output];
+    if (record->action == TDX_OUTPUT_MATCH)
+        results->counts[record->query] += count;
+    else if (record->action == TDX_OUTPUT_COUNT)
+        results->aggregates[output].count += count;
+    else
         tdx_results_take_slowly(results, output, &(tdx_match){.text = TDX_TEXT("")});
 }
 

@@ -260,7 +260,7 @@ TDX_NOINLINE static void visit_end(tdx_query_run *run, const tdx_token *token) {
 TDX_NOINLINE static void visit_other(tdx_query_run *run, const tdx_token *token) {
     if (token->kind == TDX_TOKEN_TEXT && run->frames.count > 1 && cares_for_text(run))
         visit_text(run, tdx_token_text(run->budget.batch, token),
-                   token[1].kind <= TDX_TOKEN_END && !token[1].gap);
+                   token + 1 < run->foresight.end && token[1].kind <= TDX_TOKEN_END && !token[1].gap);
     if (token->kind != TDX_TOKEN_COMMENT && token->kind != TDX_TOKEN_PI)
         return;
     tdx_end_text(run);

@@ -182,15 +182,10 @@ static uint32_t make_connective(tdx_expressions *x, tdx_operator op, uint32_t *o
     return kept > 1 ? make_plain(x, op, operands, kept) : kept ? operands[0] : tdx_make_boolean(x, !decisive);
 }
 
-static int ascending(const void *a, const void *b) {
-    uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
-    return (first > second) - (first < second);
-}
-
 /* The union of nothing is the empty set. */
 static uint32_t make_union(tdx_expressions *x, uint32_t *operands, size_t count) {
     if (count)
-        qsort(operands, count, sizeof *operands, ascending);
+        qsort(operands, count, sizeof *operands, tdx_by_index);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (tdx_traits_of(x, operands[i]).kinds && (!kept || operands[kept - 1] != operands[i]))

@@ -95,11 +95,6 @@ size_t tdx_conjuncts_of(const tdx_formulas *f, uint32_t formula, uint32_t parts[
     return count;
 }
 
-static int ascending(const void *a, const void *b) {
-    uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
-    return (first > second) - (first < second);
-}
-
 /* Leaves at most one test of kinds alone, and only if nothing else implies it. Returns 0 for a contradiction.
  */
 static size_t merge_tests(tdx_formulas *f, uint32_t *parts, size_t count) {
@@ -137,7 +132,7 @@ uint32_t tdx_conjunction(tdx_formulas *f, uint32_t a, uint32_t b) {
     count = merge_tests(f, parts, count);
     if (!count)
         return TDX_NEVER;
-    qsort(parts, count, sizeof *parts, ascending);
+    qsort(parts, count, sizeof *parts, tdx_by_index);
     uint32_t all = parts[0];
     for (size_t i = 1; i < count; i++)
         if (parts[i] != parts[i - 1])
@@ -226,5 +221,5 @@ void tdx_list_parts(tdx_formulas *f, uint32_t formula, tdx_formula_list *parts) 
         visit(f, f->all.items[parts->items[i]].a, parts);
         visit(f, f->all.items[parts->items[i]].b, parts);
     }
-    qsort(parts->items, parts->count, sizeof *parts->items, ascending);
+    qsort(parts->items, parts->count, sizeof *parts->items, tdx_by_index);
 }

@@ -58,9 +58,12 @@ static char *libxml2_matches(xmlDoc *document, const char *query, tdx_match_form
     xmlXPathRegisterNs(context, BAD_CAST "p", BAD_CAST "urn:p");
     xmlXPathRegisterNs(context, BAD_CAST "q", BAD_CAST "urn:q");
     xmlXPathRegisterVariable(context, BAD_CAST "v", xmlXPathNewCString("x"));
-    xmlXPathObject *value = xmlXPathEvalExpression(BAD_CAST query, context);
-    assert_non_null(value);
+    /* The brackets keep libxml2 from its pattern matcher, which gets some paths with "." wrong. */
     gathered text = {0};
+    gather_format(&text, "(%s)", query);
+    xmlXPathObject *value = xmlXPathEvalExpression(BAD_CAST text.data, context);
+    assert_non_null(value);
+    text.length = 0;
     gather(&text, "", 0);
     if (value->type == XPATH_NODESET) {
         write_selected(&text, (xmlNode *)document, value->nodesetval, form);

@@ -3,7 +3,7 @@
 #include "tests/query/samples.h"
 #include "tests/query/trial.h"
 
-#include <stdio.h>
+#include "tests/support/transcript.h"
 
 enum { QUERIES = 12 };
 
@@ -152,9 +152,43 @@ TEST(queries_that_differ_in_a_constant) {
     }
 }
 
+/* Matches and diagnostics, as they come. */
+static char *course_of(tdx_tables *tables, const char *document, size_t chunk, tdx_match_order order) {
+    trial t = {.is_detailed = true, .order = order};
+    tdx_parser *parser = trial_parser(&t, tables);
+    tdx_parser_on_diagnostic(parser, gather_diagnostic, &t.matches);
+    parse_in_chunks(parser, document, strlen(document), chunk);
+    tdx_parser_free(parser);
+    return take_matches(&t);
+}
+
+TEST(cuts_do_not_show_in_faulty_documents) {
+    sampler s = {.seed = seed_of(15)};
+    for (size_t round = 0; round < rounds_of(120); round++) {
+        char *query = random_node_set(&s);
+        tdx_tables *tables = query_tables(round % 4 ? sample_schema : NULL, (const char *[]){query}, 1);
+        for (size_t i = 0; i < 4; i++) {
+            char *document = random_document(&s);
+            if (i % 2)
+                document[random_below(&s.seed, strlen(document))] = '&';
+            tdx_match_order order = i / 2 ? TDX_ORDER_EARLIEST : TDX_ORDER_DOCUMENT;
+            char *whole = course_of(tables, document, 0, order),
+                 *cut = course_of(tables, document, 1 + round % 13, order);
+            if (strcmp(whole, cut) != 0)
+                fail_with(query, document, whole, cut);
+            free(whole);
+            free(cut);
+            free(document);
+        }
+        tdx_tables_release(tables);
+        free(query);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(plain_documents), cmocka_unit_test(documents_with_namespaces),
-        cmocka_unit_test(documents_with_a_schema), cmocka_unit_test(queries_that_differ_in_a_constant)};
+        cmocka_unit_test(documents_with_a_schema), cmocka_unit_test(queries_that_differ_in_a_constant),
+        cmocka_unit_test(cuts_do_not_show_in_faulty_documents)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -53,6 +53,7 @@ TEST(a_match_comes_at_the_earliest_token) {
         trial t = {.order = example->order};
         tdx_parser *parser = trial_parser(&t, tables);
         gathered timeline = {0};
+        gather(&timeline, "", 0);
         for (const char *at = example->document; *at; at++) {
             size_t before = t.pieces;
             if (*at == '^')

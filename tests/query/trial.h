@@ -10,9 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared here */
 #define FOR_EACH(item, array)                                                                                \
-    for (__typeof__(&(array)[0]) item = (array); item < (array) + sizeof(array) / sizeof *(array);           \
-         item++) /* NOLINT */
+    for (__typeof__(&(array)[0]) item = (array); item < (array) + sizeof(array) / sizeof *(array); item++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The prefixes p and q are bound to urn:p and urn:q, and $v is "x". `schema` may be NULL. */
 tdx_compiler *query_compiler(const char *schema, const char *const *queries, size_t count);
