@@ -22,7 +22,9 @@ def choose(suite):
                 groups.setdefault((case["schemas"], case["catalog"]), []).append(case)
     if suite.name == "real":
         by_size = sorted(groups.items(), key=lambda group: len(group[1]))
-        return list({family: g for g in by_size if (family := g[1][0]["id"].split("/")[0]) in FAMILIES}.values())
+        return list(
+            {family: g for g in by_size if (family := g[1][0]["id"].split("/")[0]) in FAMILIES}.values()
+        )
     chosen = list(groups.items())
     random.Random(8).shuffle(chosen)
     return chosen[: SAMPLE + SAMPLE // 10]
@@ -35,19 +37,28 @@ def main():
         return 77
 
     def run(*command):
-        return subprocess.run(command, cwd=suite, capture_output=True, text=True, errors="replace", check=False)
+        return subprocess.run(
+            command, cwd=suite, capture_output=True, text=True, errors="replace", check=False
+        )
 
     def try_parser(group):
         (schemas, catalog), cases = group
-        options = [f"--schema={path}" for path in schemas.split("|")] + [f"--catalog={catalog}"] * (catalog != "-")
+        options = [f"--schema={path}" for path in schemas.split("|")] + [f"--catalog={catalog}"] * (
+            catalog != "-"
+        )
         with tempfile.TemporaryDirectory() as folder:
             source, library, generated = (f"{folder}/subject.{ending}" for ending in ("c", "so", "xml"))
             done = run(tdx, "compile", *options, "--emit", "parser", "-o", source)
             if done.returncode == 3:
                 return None  # it needs a schema that only a document's hints name
             if not done.returncode:
-                done = run(compiler, "-O0", "-shared", "-fPIC", *WARNINGS, f"-I{INCLUDE}", source, "-o", library)
-            if not done.returncode and not run(tdx, "generate", *options, "--size=2KB", "-o", generated).returncode:
+                done = run(
+                    compiler, "-O0", "-shared", "-fPIC", *WARNINGS, f"-I{INCLUDE}", source, "-o", library
+                )
+            if (
+                not done.returncode
+                and not run(tdx, "generate", *options, "--size=2KB", "-o", generated).returncode
+            ):
                 done = run(compare, library, generated)
             if not done.returncode:
                 done = run(compare, library, *(case["document"] for case in cases))
@@ -55,13 +66,19 @@ def main():
 
     with ThreadPoolExecutor(2) as pool:
         results = list(filter(None, pool.map(try_parser, choose(suite))))
-    faults = [f"{name}: exit {done.returncode}\n{done.stderr[:7000]}" for name, done in results if done.returncode]
+    faults = [
+        f"{name}: exit {done.returncode}\n{done.stderr[:7000]}" for name, done in results if done.returncode
+    ]
     shares = [(name, *map(int, done.stdout.split())) for name, done in results if not done.returncode]
     for name, valid, specialized in shares if suite.name == "real" else ():
         print(f"{name.split('/')[0]}: specialised code read {specialized} of {valid} valid bytes")
     whole = sum(valid > 0 and specialized == valid for _, valid, specialized in shares)
-    print(*faults, f"{len(results)} parsers, {len(faults)} faults, {whole} handed nothing valid over", sep="\n")
-    return 1 if faults or not whole or len(results) < (len(FAMILIES) if suite.name == "real" else SAMPLE) else 0
+    print(
+        *faults, f"{len(results)} parsers, {len(faults)} faults, {whole} handed nothing valid over", sep="\n"
+    )
+    return (
+        1 if faults or not whole or len(results) < (len(FAMILIES) if suite.name == "real" else SAMPLE) else 0
+    )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,10 @@ def main():
         options = [f"--schema={path}" for path in schemas.split("|") if path != "-"]
         options += [f"--catalog={catalog}"] if catalog != "-" else []
         found = []
-        for verb, queries in (("validate" if options else "check", []), ("query", ["-e", "//*/@*", "-e", "count(//*)"])):
+        for verb, queries in (
+            ("validate" if options else "check", []),
+            ("query", ["-e", "//*/@*", "-e", "count(//*)"]),
+        ):
             with tempfile.NamedTemporaryFile(suffix=".tdx") as tables:
                 command = [verb]
                 if options or queries:
@@ -41,7 +44,11 @@ def main():
                 for document in documents:
                     expected = run(*command, "--mode=inline", document)
                     assert expected[0] in (0, 1), expected
-                    found += [f"{verb} {way} {document}" for way in WAYS if run(*command, *way.split(), document) != expected]
+                    found += [
+                        f"{verb} {way} {document}"
+                        for way in WAYS
+                        if run(*command, *way.split(), document) != expected
+                    ]
         return found
 
     groups = {}

@@ -5,6 +5,7 @@
 #include "tests/support/transcript.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 #include <zlib.h>
 
 static const char schema[] =
@@ -155,11 +156,19 @@ static void assert_same_in_every_mode(tdx_parser *parser, transcript *record, co
     free(expected);
 }
 
+/* On a busy or single core the caller might take every chunk before a worker wakes. */
+static tdx_flow let_workers_run(void *context, uint64_t bytes, bool waiting) {
+    (void)context, (void)bytes, (void)waiting;
+    usleep(20);
+    return TDX_CONTINUE;
+}
+
 TEST(diagnostics_and_matches_are_those_of_inline) {
     for (size_t setup = 0; setup < 2 * TDX_COUNT(queries); setup++) {
         transcript record = {0};
         tdx_run_record totals = {0};
         tdx_parser *parser = make_parser(setup % 2, queries[setup / 2], &record);
+        tdx_parser_on_progress(parser, setup < 4 ? let_workers_run : NULL, NULL);
         for (uint64_t round = 0; round < 7; round++) {
             size_t length;
             char *document = misleading_document(setup * 11 + round, &length);
