@@ -131,7 +131,14 @@ typedef struct {
 
 static void run_decoded(void *context) {
     feeding *f = context;
-    tdx_lane_run(&f->parser->lane, f->decoded, false);
+    tdx_lane *lane = &f->parser->lane;
+    /* Text that was not decoded lies in the chunk itself, so its end there is the input's. */
+    const bool last = f->last && tdx_input_is_plain(f->parser->input) &&
+                      f->decoded.data + f->decoded.length == f->bytes.data + f->bytes.length;
+    if (last)
+        tdx_tokenizer_expect_end(lane->tokenizer, lane->scanner.position.offset + lane->scanner.held_count +
+                                                      f->decoded.length);
+    tdx_lane_run(lane, f->decoded, false);
 }
 
 static bool take_decoded(void *context, const char *bytes, size_t length) {
@@ -148,7 +155,7 @@ static void decode(void *context) {
 static void end_input(void *context) {
     const feeding *f = context;
     tdx_lane *lane = &f->parser->lane;
-    if (!f->fault || !tdx_scanner_holds_part_of_character(&lane->scanner))
+    if (lane->scanner.held_count && (!f->fault || !tdx_scanner_holds_part_of_character(&lane->scanner)))
         tdx_lane_run(lane, (tdx_text){NULL, 0}, true);
     if (f->fault)
         tdx_tokenizer_fail(lane->tokenizer, lane->scanner.position, TDX_MALFORMED, f->fault);

@@ -25,12 +25,12 @@ void tdx_tokenizer_configure(tdx_tokenizer *t, const tdx_tokenizer_options *opti
     t->has_fast_path = options->kernel->tokenize && options->limits->of[TDX_LIMIT_TOKEN] >= TDX_BLOCK_SIZE &&
                        options->limits->of[TDX_LIMIT_ATTRIBUTES] >= TDX_BLOCK_SIZE / sizeof "a=''";
     tdx_name_cache_clear(t->context.heap, &t->cache);
-    t->last_dtd.scope = 0;
+    t->last_dtd.scope = t->opening.tokens.count = 0;
 }
 
 void tdx_tokenizer_start(tdx_tokenizer *t, const char *path, tdx_batch_sink sink, tdx_batch *batch) {
     t->context.path = path;
-    t->context.input_size = t->documents = 0;
+    t->context.input_size = t->documents = t->expected_end = 0;
     t->context.suspended.count = t->open.count = t->outer_scopes.count = 0;
     t->sink = sink;
     t->delivered = t->pieced_until = t->floor = 0;
@@ -148,6 +148,8 @@ void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block) {
         tdx_name_cache_spread(t->context.heap, &t->cache);
     if (t->unfinished.construct != TDX_CONSTRUCT_NONE)
         at = resume(t, at, end);
+    if (!block->start.offset)
+        at = tdx_replay_opening(t);
     while (at < end) {
         if (t->in_cdata) {
             at = tdx_read_cdata(t, at, end);
@@ -158,6 +160,8 @@ void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block) {
         } else {
             if (t->has_fast_path && *at != '&')
                 at = block->bytes + t->options.kernel->tokenize(t, (uint32_t)(at - block->bytes));
+            if (t->phase != TDX_PHASE_CONTENT)
+                continue;
             if (at < end && *at != '<' && *at != '&')
                 at = tdx_read_text(t, at, end);
         }
@@ -166,7 +170,15 @@ void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block) {
     }
     if (block->is_cut_short)
         fail_character(t);
-    tdx_flush(t);
+    if (block->start.offset + block->size == t->expected_end && t->phase == TDX_PHASE_EPILOG &&
+        t->unfinished.construct == TDX_CONSTRUCT_NONE)
+        tdx_end_document(t);
+    else
+        tdx_flush(t);
+}
+
+void tdx_tokenizer_expect_end(tdx_tokenizer *t, uint64_t offset) {
+    t->expected_end = offset;
 }
 
 static _Noreturn void fail_cut(tdx_tokenizer *t, tdx_construct construct) {
@@ -187,6 +199,8 @@ static _Noreturn void fail_cut(tdx_tokenizer *t, tdx_construct construct) {
 }
 
 void tdx_tokenizer_finish(tdx_tokenizer *t, tdx_position end) {
+    if (t->phase == TDX_PHASE_ENDED)
+        return;
     tdx_construct construct = t->in_cdata ? TDX_CONSTRUCT_CDATA : t->unfinished.construct;
     /* A stray quote makes a DOCTYPE seem endless, and its reader can say where the fault is. */
     if (construct == TDX_CONSTRUCT_DOCTYPE)

@@ -48,6 +48,9 @@ void tdx_tokenizer_redirect(tdx_tokenizer *t, tdx_batch_sink sink, tdx_batch *ba
 /* Between two blocks: goes on in another batch, since the sink has a use for the empty one. */
 void tdx_tokenizer_swap_batch(tdx_tokenizer *t, tdx_batch *batch);
 
+/* Says that the input ends at this offset, so that its last batch can end the document too. */
+void tdx_tokenizer_expect_end(tdx_tokenizer *t, uint64_t offset);
+
 /* All three deliver every token that they make before they return. A fault is delivered as the last batch's
  * notice and then raised; TDX_STOPPED is raised when the sink wants no more. */
 void tdx_tokenize(tdx_tokenizer *t, const tdx_block *block);

@@ -7,5 +7,5 @@
 #include "scan/kernels/fast_path.h"
 #include "scan/kernels/scan.h"
 
-const tdx_kernel tdx_avx512_kernel = {"avx512", scan, tokenize};
+const tdx_kernel tdx_avx512_kernel = {"avx512", scan, tokenize, finish_root_tag};
 #endif

@@ -107,8 +107,8 @@ TDX_INLINE void put_text(tdx_token *token, size_t skip, size_t length) {
 
 /* The cursor is at the attribute's name. The first stop from there is the opening quote, and in a plain value
  * the second closes it. A '<' is a stop too, and so is all that follows the block. */
-TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *marks, const tdx_token *element,
-                               bool detours) {
+TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *marks, uint64_t assumed,
+                               const tdx_token *element, bool detours) {
     const size_t at = (size_t)(c->at - s->bytes);
     uint64_t stops = tdx_bits_from(s->stops, at);
     const size_t length = first_bit(stops | UINT64_C(1) << 63) - 1;
@@ -129,7 +129,7 @@ TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *ma
             return false;
         close -= at;
     }
-    if (TDX_UNLIKELY(*marks >> entry->mark & 1) &&
+    if (TDX_UNLIKELY((*marks | assumed) >> entry->mark & 1) &&
         (!detours || tdx_may_be_duplicate(s->bytes, element + 1, c->token)))
         return false;
     *marks |= UINT64_C(1) << entry->mark;
@@ -138,8 +138,10 @@ TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *ma
     return true;
 }
 
-/* The cursor is at the white space after the element's name, and ends at what follows the attributes. */
-TDX_INLINE bool take_attributes(const fast_state *s, fast_cursor *c, tdx_token *element, bool detours) {
+/* The cursor is at the white space after the element's name, and ends at what follows the attributes.
+ * `assumed` has the marks that attributes before the cursor may have taken. */
+TDX_INLINE bool take_attributes(const fast_state *s, fast_cursor *c, tdx_token *element, uint64_t assumed,
+                                bool detours) {
     const char *const limit = s->bytes + c->open[1];
     uint64_t marks = 0;
     do {
@@ -149,7 +151,7 @@ TDX_INLINE bool take_attributes(const fast_state *s, fast_cursor *c, tdx_token *
             if (*c->at == '/' || *c->at == '>')
                 break;
         }
-        if (TDX_UNLIKELY(!take_attribute(s, c, &marks, element, detours)))
+        if (TDX_UNLIKELY(!take_attribute(s, c, &marks, assumed, element, detours)))
             return false;
     } while ((uint8_t)*c->at <= ' ');
     element->flags =
@@ -221,7 +223,7 @@ TDX_INLINE bool take_named(fast_state *s, fast_cursor *c, const char *tag, size_
     fast_cursor inner = {c->open, tag + 1 + length, c->token + 1};
     if (TDX_LIKELY(*inner.at == '>'))
         return take_content(s, c, inner, entry, tag, length, is_short, detours);
-    if (*inner.at != '/' && !take_attributes(s, &inner, c->token, detours))
+    if (*inner.at != '/' && !take_attributes(s, &inner, c->token, 0, detours))
         return false;
     if (*inner.at == '>')
         return take_content(s, c, inner, entry, s->bytes + *c->open, c->token->name_length, is_short,
@@ -271,23 +273,29 @@ static TDX_NOINLINE bool take_item_by_detour(fast_state *s, bool is_first) {
     return is_taken;
 }
 
-static uint32_t tokenize(tdx_tokenizer *t, uint32_t at) {
+/* The end tag of the root or of an element that binds, which the loop leaves since more changes with it. */
+static bool take_outer_end_tag(fast_state *s) {
+    const tdx_open_element *element = s->innermost;
+    const char *tag = s->bytes + *s->open;
+    if (s->open == s->last_open || tag[1] != '/' || !element->length ||
+        element->length > TDX_CACHED_NAME_SIZE || tag[element->length + 2] != '>' ||
+        !same(element->qname, tag + 2, element->length, false) || !is_gap(s->at, (size_t)(tag - s->at)))
+        return false;
+    put_token(s->token, TDX_TOKEN_END, (size_t)(tag - s->at), element->length, element->name, *s->open++);
+    put_text(s->token, 0, 0);
+    s->token++->flags = element->binds ? TDX_TOKEN_BINDS : 0;
+    s->at = tag + element->length + 3;
+    return true;
+}
+
+TDX_INLINE fast_state state_at(tdx_tokenizer *t, uint32_t at) {
     const tdx_block *block = t->block;
-    tdx_batch *batch = t->batch;
-    /* A token takes two bytes at the least, as in x<a>x<a>. */
-    TDX_RESERVE(t->context.heap, batch->tokens, batch->tokens.count + (block->size - at) / 2 + 4);
-    TDX_RESERVE(t->context.heap, t->open, t->open.count + 16);
-    size_t most = (size_t)TDX_MIN(t->open.capacity, t->context.limits->of[TDX_LIMIT_DEPTH]);
-    if (t->open.count >= most)
-        return at;
     const tdx_index *index = block->index;
     fast_state s = {.bytes = block->bytes,
                     .open = index->opens + t->next_open,
                     .last_open = index->opens + index->open_count,
                     .at = block->bytes + at,
-                    .token = batch->tokens.items + batch->tokens.count,
-                    .innermost = &TDX_LAST(t->open),
-                    .deepest = t->open.items + most - 1,
+                    .token = t->batch->tokens.items + t->batch->tokens.count,
                     .stops = index->stops,
                     .specials = block->has_specials ? index->specials : NULL,
                     .names = t->cache.entries,
@@ -296,15 +304,42 @@ static uint32_t tokenize(tdx_tokenizer *t, uint32_t at) {
                     .tokenizer = t};
     while (*s.open < at)
         s.open++;
+    return s;
+}
+
+static uint32_t tokenize(tdx_tokenizer *t, uint32_t at) {
+    tdx_make_room_for_tokens(t, at);
+    TDX_RESERVE(t->context.heap, t->open, t->open.count + 16);
+    size_t most = (size_t)TDX_MIN(t->open.capacity, t->context.limits->of[TDX_LIMIT_DEPTH]);
+    if (t->open.count >= most)
+        return at;
+    fast_state s = state_at(t, at);
+    s.innermost = &TDX_LAST(t->open);
+    s.deepest = t->open.items + most - 1;
     /* Nothing is known of what came before, so text that an end tag follows may be part of a value. */
     if (*s.open == at || s.bytes[*s.open + 1] != '/' || take_item_by_detour(&s, true))
         do
             take_plain_items(&s);
         while (take_item_by_detour(&s, false));
-    t->next_open = (uint32_t)(s.open - index->opens);
     t->open.count = (size_t)(s.innermost + 1 - t->open.items);
-    batch->tokens.count = (size_t)(s.token - batch->tokens.items);
+    if (take_outer_end_tag(&s))
+        tdx_close(t);
+    t->next_open = (uint32_t)(s.open - t->block->index->opens);
+    t->batch->tokens.count = (size_t)(s.token - t->batch->tokens.items);
     return (uint32_t)(s.at - s.bytes);
+}
+
+static uint32_t finish_root_tag(tdx_tokenizer *t, uint32_t at) {
+    const fast_state s = state_at(t, at);
+    fast_cursor c = {s.open - 1, s.at, s.token};
+    tdx_token *root = t->batch->tokens.items;
+    const uint8_t known = root->flags;
+    if ((uint8_t)*c.at <= ' ' &&
+        !take_attributes(&s, &c, root, known & TDX_TOKEN_HAS_ATTRIBUTES ? UINT64_MAX : 0, true))
+        return 0;
+    root->flags |= known;
+    t->batch->tokens.count = (size_t)(c.token - root);
+    return *c.at == '>' ? (uint32_t)(c.at + 1 - s.bytes) : 0;
 }
 
 #endif

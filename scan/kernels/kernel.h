@@ -15,6 +15,10 @@ typedef struct tdx_kernel {
     /* Tokenizes an element's content from `at` as long as it is ordinary, and returns where that ends.
      * The scalar kernel has none, so that the general path is the reference for the fast one. */
     uint32_t (*tokenize)(struct tdx_tokenizer *tokenizer, uint32_t at);
+
+    /* Goes on at `at` in the start tag whose tokens so far are the batch's. Returns the place after it, or 0.
+     */
+    uint32_t (*finish_root_tag)(struct tdx_tokenizer *tokenizer, uint32_t at);
 } tdx_kernel;
 
 extern const tdx_kernel tdx_scalar_kernel, tdx_sse42_kernel, tdx_avx2_kernel, tdx_avx512_kernel,

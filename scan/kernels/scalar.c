@@ -35,4 +35,4 @@ static bool scan(tdx_block *block, tdx_index *index) {
     return true;
 }
 
-const tdx_kernel tdx_scalar_kernel = {"scalar", scan, NULL};
+const tdx_kernel tdx_scalar_kernel = {"scalar", scan, NULL, NULL};

@@ -15,6 +15,7 @@ void tdx_begin_document(tdx_tokenizer *t) {
 
 void tdx_end_document(tdx_tokenizer *t) {
     t->batch->ends_document = true;
+    t->phase = TDX_PHASE_ENDED;
     tdx_flush(t);
 }
 

@@ -21,6 +21,8 @@ void tdx_leave_scope(tdx_tokenizer *t) {
 void tdx_close(tdx_tokenizer *t) {
     if (t->open.items[--t->open.count].binds)
         tdx_leave_scope(t);
+    if (!t->open.count)
+        t->phase = TDX_PHASE_EPILOG;
 }
 
 static void point_at_settled_names(tdx_tokenizer *t, size_t from) {

@@ -162,7 +162,8 @@ tdx_token tdx_resolve_tag(tdx_tokenizer *t, tdx_text qname, bool is_cacheable) {
         if (attribute->is_declaration)
             continue;
         attribute->name = resolve(t, attribute->qname, TDX_KEY_ATTRIBUTE, true, &is_xsi);
-        element.flags |= is_xsi ? TDX_TOKEN_HAS_ATTRIBUTES | TDX_TOKEN_HAS_XSI : TDX_TOKEN_HAS_ATTRIBUTES;
+        attribute->flags = is_xsi ? TDX_TOKEN_HAS_ATTRIBUTES | TDX_TOKEN_HAS_XSI : TDX_TOKEN_HAS_ATTRIBUTES;
+        element.flags |= attribute->flags;
     }
     if (t->attributes.count > 1)
         check_distinct(t);

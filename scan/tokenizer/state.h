@@ -32,14 +32,23 @@ typedef struct tdx_pending_attribute {
     const char *at;
     uint64_t uri_number;
     uint32_t name;
+    uint8_t flags;       /* that it gives its element */
     bool is_declaration; /* of a namespace */
 } tdx_pending_attribute;
+
+typedef struct tdx_opening {
+    tdx_buffer bytes;
+    TDX_VECTOR(tdx_token) tokens; /* of those bytes; none if no opening is remembered */
+    uint64_t scope;
+    bool is_standalone, is_later_version;
+} tdx_opening;
 
 typedef enum tdx_phase {
     TDX_PHASE_START, /* nothing has been read, so an XML declaration may come */
     TDX_PHASE_PROLOG,
     TDX_PHASE_CONTENT,
-    TDX_PHASE_EPILOG
+    TDX_PHASE_EPILOG,
+    TDX_PHASE_ENDED
 } tdx_phase;
 
 struct tdx_tokenizer {
@@ -57,7 +66,7 @@ struct tdx_tokenizer {
 
     tdx_phase phase;
     bool in_cdata, looks_like_html;
-    uint64_t documents;
+    uint64_t documents, expected_end;
     char encoding[16]; /* what the first document declared, in lower-case letters and digits */
     tdx_dtd *dtd;
     tdx_arena dtd_arena;
@@ -74,6 +83,7 @@ struct tdx_tokenizer {
     tdx_bindings bindings;
     TDX_VECTOR(uint64_t) outer_scopes; /* the cache's scope outside each element that binds */
     tdx_name_cache cache;
+    tdx_opening opening;
 
     /* A construct that the last block left unfinished, or the CDATA section that is open. */
     tdx_extent_finder unfinished;
@@ -105,6 +115,12 @@ static inline tdx_dtd *tdx_entities(const tdx_tokenizer *t) {
 /* The p of xmlns:p, and nothing of xmlns. */
 static inline tdx_text tdx_declared_prefix(tdx_text qname) {
     return tdx_text_between(qname.data + TDX_MIN(qname.length, 6), qname.data + qname.length);
+}
+
+/* For all that the fast path can make of the block from `at` on. A token takes two bytes at least: x<a>x<a>.
+ */
+static inline void tdx_make_room_for_tokens(tdx_tokenizer *t, uint32_t at) {
+    TDX_RESERVE(t->context.heap, t->batch->tokens, t->batch->tokens.count + (t->block->size - at) / 2 + 4);
 }
 
 /* output.c */
@@ -142,6 +158,11 @@ const char *tdx_read_cdata(tdx_tokenizer *t, const char *at, const char *end);
 void tdx_read_construct(tdx_tokenizer *t, tdx_construct construct, tdx_text text);
 _Noreturn void tdx_fail_double_dash(tdx_tokenizer *t, const char *at);
 const char *tdx_construct_name(tdx_construct construct);
+
+/* opening.c: remembering follows the root's start tag; replaying returns where the block is to be read from
+ */
+void tdx_remember_opening(tdx_tokenizer *t, tdx_text qname);
+const char *tdx_replay_opening(tdx_tokenizer *t);
 
 /* document.c */
 void tdx_begin_document(tdx_tokenizer *t);

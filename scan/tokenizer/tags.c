@@ -177,6 +177,8 @@ void tdx_read_start_tag(tdx_tokenizer *t, tdx_text tag) {
     emit_attributes(t, TDX_TOKEN_NAMESPACE);
     emit_attributes(t, TDX_TOKEN_ATTRIBUTE);
 
+    if (!t->open.count)
+        tdx_remember_opening(t, qname);
     bool binds = token.flags & TDX_TOKEN_BINDS;
     if (!is_empty)
         tdx_open(t, qname, token.name, tag.data, binds);
@@ -219,6 +221,4 @@ void tdx_read_end_tag(tdx_tokenizer *t, tdx_text tag) {
         .kind = TDX_TOKEN_END, .flags = element->binds ? TDX_TOKEN_BINDS : 0, .name = element->name};
     tdx_emit(t, token, tag.data, qname, (tdx_text){end, 0});
     tdx_close(t);
-    if (!t->open.count)
-        t->phase = TDX_PHASE_EPILOG;
 }
