@@ -32,7 +32,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.c *.cc contestants/*.c)
 add_executable(tdx_bench ${sources} contestants/xerces.cc)
 add_dependencies(tdx_bench tdx_bench_documents)
 tdx_configure(tdx_bench)
-target_compile_features(tdx_bench PRIVATE cxx_std_17)
+set_target_properties(tdx_bench PROPERTIES CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON)
 target_compile_options(tdx_bench PRIVATE -Wconversion -Wno-missing-field-initializers)
 target_compile_definitions(tdx_bench PRIVATE
     TDX_BENCH_SCHEMAS="${schemas}"
