@@ -23,6 +23,7 @@ static void advance(tdx_arena *arena, size_t size) {
         chunk *fresh = tdx_resize(arena->heap, NULL, sizeof(chunk) + size + TDX_PADDING);
         fresh->next = next ? next->next : NULL;
         fresh->size = size;
+        tdx_define_padding(fresh->bytes, size + TDX_PADDING);
         *link = fresh;
         tdx_free(arena->heap, next);
     }

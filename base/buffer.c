@@ -8,6 +8,7 @@ void tdx_buffer_grow(tdx_heap *heap, tdx_buffer *buffer, size_t more) {
         tdx_raise(heap, TDX_NO_MEMORY);
     size_t capacity = TDX_MAX(buffer->length + more + 1, buffer->capacity ? buffer->capacity * 2 : 64);
     buffer->data = tdx_resize(heap, buffer->data, capacity + TDX_PADDING);
+    tdx_define_padding(buffer->data + buffer->length, capacity + TDX_PADDING - buffer->length);
     buffer->capacity = capacity;
 }
 

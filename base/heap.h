@@ -35,6 +35,14 @@ void *tdx_allocate(tdx_heap *heap, size_t count, size_t size) __attribute__((ret
 
 /* As realloc: `block` may be NULL, and new bytes are not zeroed. */
 void *tdx_resize(tdx_heap *heap, void *block, size_t size) __attribute__((returns_nonnull));
+
+/* Gives values to fresh bytes that may be read as padding, if they are few. No result depends on those
+ * values, but Valgrind cannot tell; large blocks are left alone, since touching their pages early is dear. */
+static inline void tdx_define_padding(void *bytes, size_t size) {
+    if (size <= 16384)
+        memset(bytes, 0, size);
+}
+
 void tdx_free(tdx_heap *heap, void *block);
 
 /* Has `cleanup` run when the heap is cleared, for what is not memory of this heap. Register it before

@@ -121,16 +121,17 @@ static void read_source(tdx_parser *parser, tdx_source *source) {
         step_inline(parser, source, parser->settings.on_progress ? PROGRESS_STEP : SIZE_MAX);
 }
 
-static tdx_status parse(tdx_parser *parser, tdx_source source) {
+static tdx_status parse(tdx_parser *parser, tdx_source *source) {
     if (parser->state != TDX_PARSER_IDLE)
         return TDX_BAD_ARGUMENT;
     if (tdx_parser_begin(parser, NULL))
-        read_source(parser, &source);
+        read_source(parser, source);
     return tdx_parser_end(parser);
 }
 
 tdx_status tdx_parse_by_tables(tdx_parser *parser, tdx_text message) {
-    return parse(parser, tdx_buffer_source(message.data, message.length));
+    tdx_source source = tdx_buffer_source(message.data, message.length);
+    return parse(parser, &source);
 }
 
 tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length) {
@@ -142,7 +143,8 @@ tdx_status tdx_parse(tdx_parser *parser, const void *bytes, size_t length) {
 }
 
 tdx_status tdx_parse_descriptor(tdx_parser *parser, int descriptor) {
-    return parse(parser, tdx_descriptor_source(descriptor));
+    tdx_source source = tdx_descriptor_source(descriptor);
+    return parse(parser, &source);
 }
 
 tdx_status tdx_parse_file(tdx_parser *parser, const char *path) {

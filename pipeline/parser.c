@@ -110,9 +110,13 @@ bool tdx_parser_begin(tdx_parser *parser, const char *name) {
     tdx_lane *lane = &parser->lane;
     parser->state = TDX_PARSER_READING;
     parser->name = name ? name : settings->name.length ? settings->name.data : "";
-    lane->reporter =
-        (tdx_reporter){settings->on_diagnostic, settings->diagnostic_context, .file = parser->name};
-    lane->scanner = tdx_scanner_start(settings->kernel);
+    lane->reporter.file = parser->name;
+    lane->reporter.status = TDX_OK;
+    lane->reporter.errors = 0;
+    lane->reporter.stopped = false;
+    lane->reporter.handler = settings->on_diagnostic;
+    lane->reporter.context = settings->diagnostic_context;
+    tdx_scanner_start(&lane->scanner, settings->kernel);
     if (!survives(parser, tdx_parser_refresh(parser)) ||
         (!parser->input && !survives(parser, tdx_try(&parser->input_heap, make_input, parser))))
         return false;

@@ -7,10 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-tdx_source tdx_buffer_source(const char *bytes, size_t length) {
-    return (tdx_source){.bytes = bytes ? bytes : "", .descriptor = -1, .is_seekable = true, .size = length};
-}
-
 tdx_source tdx_descriptor_source(int descriptor) {
     tdx_source source = {.descriptor = descriptor};
     struct stat status;

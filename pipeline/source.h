@@ -15,7 +15,10 @@ typedef struct tdx_source {
     uint64_t taken;
 } tdx_source;
 
-tdx_source tdx_buffer_source(const char *bytes, size_t length);
+static inline tdx_source tdx_buffer_source(const char *bytes, size_t length) {
+    return (tdx_source){.bytes = bytes ? bytes : "", .descriptor = -1, .is_seekable = true, .size = length};
+}
+
 tdx_source tdx_descriptor_source(int descriptor);
 
 bool tdx_source_would_block(const tdx_source *source);

@@ -46,7 +46,7 @@ static size_t cut_copy(tdx_scanner *scanner, tdx_text *chunk, bool last, char *c
         scanner->held_count = (uint8_t)(size - end);
         memcpy(scanner->held, copy + end, sizeof scanner->held);
     }
-    copy[end] = '<';
+    memset(copy + end, '<', TDX_BLOCK_PADDING);
     if (taken)
         *chunk = (tdx_text){chunk->data + taken, chunk->length - taken};
     return end;

@@ -20,8 +20,11 @@ typedef struct tdx_scanner {
     char held[4]; /* the end of the last chunk, if it might be the start of a character, a CR LF or a ]]> */
 } tdx_scanner;
 
-static inline tdx_scanner tdx_scanner_start(const tdx_kernel *kernel) {
-    return (tdx_scanner){.kernel = kernel, .position = {0, 1, 1}};
+static inline void tdx_scanner_start(tdx_scanner *scanner, const tdx_kernel *kernel) {
+    scanner->kernel = kernel;
+    scanner->position.offset = scanner->held_count = 0;
+    scanner->position.line = scanner->position.column = 1;
+    scanner->always_copies = false;
 }
 
 /* When a damaged archive ends the input here, that is the fault to report, and not the character that it cut.

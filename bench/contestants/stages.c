@@ -40,7 +40,8 @@ static outcome read_memory(void *context, tdx_text document) {
 
 static outcome scan(void *context, tdx_text document) {
     session *s = context;
-    tdx_scanner scanner = tdx_scanner_start(s->settings.kernel);
+    tdx_scanner scanner = {0};
+    tdx_scanner_start(&scanner, s->settings.kernel);
     while (tdx_scanner_next(&scanner, &document, true, s->lane.storage))
         if (s->lane.storage->block.is_cut_short)
             return (outcome){.accepted = false};
@@ -79,7 +80,7 @@ static bool run_stages(session *s, tdx_text document) {
     s->document = document;
     s->tokenizer_seconds = s->engine_seconds = 0;
     s->lane.reporter = (tdx_reporter){0};
-    s->lane.scanner = tdx_scanner_start(s->settings.kernel);
+    tdx_scanner_start(&s->lane.scanner, s->settings.kernel);
     return !tdx_try(&s->lane.scan_heap, tokenize_timed, s) && !s->lane.reporter.status;
 }
 

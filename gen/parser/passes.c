@@ -85,13 +85,13 @@ static void gather_enabled_sets(const tdx_generalized *a, tdx_text subset, tdx_m
         const tdx_transitions *member = &a->states.items[tdx_load32(subset.data + m)];
         for (size_t i = 0; i < member->count; i++) {
             const tdx_transition *t = &member->items[i];
-            bool added;
-            tdx_map_entry *entry = tdx_map_insert(a->heap, by_predicate, TDX_KEY(t->predicate), &added);
-            if (added)
+            const tdx_map_entry *entry = tdx_map_insert(a->heap, by_predicate, TDX_KEY(t->predicate), NULL);
+            const size_t number = (size_t)(entry - by_predicate->entries.items);
+            if (number >= sets->count)
                 TDX_PUSH(a->heap, *sets, (enabled_set){.first = *t});
             else if (!a->is_ambiguous)
                 continue;
-            enabled_set *set = &sets->items[entry - by_predicate->entries.items];
+            enabled_set *set = &sets->items[number];
             set->conflicts |= t->actions != set->first.actions;
             if (t->target != TDX_NONE)
                 add_target(a->heap, &set->targets, t->target);

@@ -64,7 +64,7 @@ const char *tdx_speculation_fork(tdx_speculation *speculation, const tdx_parser 
     }
     speculation->failure = NULL;
     lane->reporter = (tdx_reporter){.handler = give_up};
-    lane->scanner = tdx_scanner_start(parser->settings.kernel);
+    tdx_scanner_start(&lane->scanner, parser->settings.kernel);
     if (speculation->is_prepared)
         tdx_tokenizer_start(lane->tokenizer, parser->name, tdx_lane_sink(lane), &lane->batch);
     forking f = {speculation, from};
