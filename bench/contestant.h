@@ -87,6 +87,9 @@ size_t take_bytes(tdx_text *rest, char *to, size_t room);
 tdx_compiler *compiler_for(job task);
 tdx_tables *compile_tables(job task, bool can_be_saved, const char **reason);
 
+/* Says why tdx rejects a document. */
+void print_faults(job task, const char *name, tdx_text document);
+
 /* The local file to which an OASIS catalog maps a location, for the caller to free; or NULL. */
 char *catalog_lookup(const char *catalog, const char *location);
 

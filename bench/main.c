@@ -179,6 +179,7 @@ int main(int count, char **arguments) {
     note_system();
     if (run_trials(trials, o.spent, o.json_path))
         return 0;
-    fputs("tdx_bench: a contestant gave a wrong answer; see the trials that were skipped\n", stderr);
+    fputs("tdx_bench: a document was rejected or an answer was wrong; see the trials that were skipped\n",
+          stderr);
     return 1;
 }

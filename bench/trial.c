@@ -65,8 +65,10 @@ static const char *qualify(entry *e) {
     corpus_load(t->documents);
     e->verified = session_verify(s, t->documents);
     const char *fault = e->verified.fault;
-    if (fault && t->who->finds == FINDS_NOTHING && t->documents->path)
-        return "a stage alone reads only UTF-8";
+    if (fault && t->documents->path && t->who->finds == FINDS_NOTHING)
+        return "a stage alone takes only good documents in UTF-8";
+    if (fault && t->documents->path && t->measures == THROUGHPUT && strcmp(t->who->name, "tdx") == 0)
+        print_faults(t->task, t->documents->path, t->documents->documents.items[0]);
     e->tournament->failed |= fault && (is_tdx(t->who) || !t->documents->path);
     return fault;
 }

@@ -70,6 +70,19 @@ tdx_tables *compile_tables(job task, bool can_be_saved, const char **reason) {
     return tables;
 }
 
+void print_faults(job task, const char *name, tdx_text document) {
+    const char *reason;
+    tdx_tables *tables = task.schema ? compile_tables(task, false, &reason) : NULL;
+    tdx_parser *parser = tdx_parser_new(NULL);
+    tdx_parser_set_tables(parser, tables);
+    tdx_parser_set_name(parser, name);
+    tdx_parser_set_max_errors(parser, 3);
+    tdx_parser_on_diagnostic(parser, print_error, NULL);
+    tdx_parse(parser, document.data, document.length);
+    tdx_parser_free(parser);
+    tdx_tables_release(tables);
+}
+
 static tdx_tables *load_tables(const session *s) {
     tdx_tables *tables;
     if (tdx_tables_load(s->table_file.data, s->table_file.length, NULL, print_error, NULL, &tables))
