@@ -376,7 +376,9 @@ static void run_stages(pipeline *p, bool has_cores) {
         return;
     }
     tdx_pinning pinning = {0};
-    if (has_cores)
+    /* With no processor to spare there is no better place to choose, and on a busy machine a pinned thread
+     * cannot step aside. Only a user who asks for the pipeline gets that. */
+    if (has_cores && (parser->settings.mode == TDX_MODE_PIPELINE || tdx_available_threads() > count))
         tdx_pin(&pinning, &parser->placement, threads, count);
     if (p->cut == TDX_CUT_AFTER_SCANNER) {
         p->tokenizer.stage.timeline = parser->lane.timeline;
