@@ -10,9 +10,9 @@ enum {
     PROGRESS_STEP = 4 << 20,
     SNIFF_SIZE = 64, /* read at a time until the encoding is known */
     MOST_SNIFFED = 1024,
-    WORTH_THREADS =
-        4 << 20, /* of XML; starting a thread and warming its memory costs about a tenth of that */
-    BYTES_PER_THREAD = 2 << 20
+    /* Of XML. In a virtual machine, a thread and its fresh pages cost as much as checking half of that. */
+    WORTH_THREADS = 20000000,
+    BYTES_PER_THREAD = 10000000
 };
 
 static bool is_reading(const tdx_parser *parser) {
@@ -87,8 +87,8 @@ static void try_threads(tdx_parser *parser, tdx_source *source) {
     uint64_t threads = settings->threads;
     if (!threads)
         threads = settings->mode != TDX_MODE_AUTO ? TDX_MAX(available, 2)
-                  : source->size                  ? TDX_MIN(available, 2 + source->size / BYTES_PER_THREAD)
-                                                  : available;
+                  : source->size ? TDX_MIN(available, TDX_MAX(source->size / BYTES_PER_THREAD, 3))
+                                 : available;
     threads = TDX_MIN(threads, TDX_MOST_THREADS);
     if (threads < 2) {
         note_fallback(parser, "there is one processor to run on");

@@ -76,11 +76,26 @@ unsigned tdx_available_threads(void) {
     return TDX_MIN((unsigned)count, quota);
 }
 
+/* Linux tends to queue a new thread behind its busy parent, where it waits for milliseconds. Taking the
+ * parent's processor out of its mask for a moment moves it to another at once. */
+static void move_away(pthread_t thread) {
+    cpu_set_t allowed, others;
+    const int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    others = allowed;
+    CPU_CLR((size_t)own, &others);
+    if (CPU_COUNT(&others) && pthread_setaffinity_np(thread, sizeof others, &others) == 0)
+        pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+}
+
 bool tdx_start_thread(pthread_t *thread, void *(*run)(void *context), void *context) {
     sigset_t all, old;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &old);
     bool started = pthread_create(thread, NULL, run, context) == 0;
     pthread_sigmask(SIG_SETMASK, &old, NULL);
+    if (started)
+        move_away(*thread);
     return started;
 }

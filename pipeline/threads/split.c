@@ -11,7 +11,7 @@
 #include "pipeline/threads/speculation.h"
 #include "pipeline/threads/survey.h"
 
-enum { USUAL_CHUNK_SIZE = 512 << 10, SLOTS_PER_THREAD = 2, MOST_FAILURES = 9, MOST_REFUSALS = 4 };
+enum { USUAL_CHUNK_SIZE = 512 << 10, MOST_FAILURES = 9, MOST_REFUSALS = 4 };
 
 /* In chunks. One that lies wholly inside a record has nothing of its own to read. */
 enum { LONGEST_RECORD = 8, LONGEST_SURVEY = 6 };
@@ -293,7 +293,7 @@ typedef struct {
 static void make_splitter(void *context) {
     setup *u = context;
     splitter *s = TDX_NEW(&u->heap, splitter, 1);
-    s->slot_count = (size_t)u->threads * SLOTS_PER_THREAD;
+    s->slot_count = (size_t)u->threads + u->threads / 2;
     s->slots = TDX_NEW(&u->heap, slot, s->slot_count);
     s->worker_count = u->threads - 1;
     s->workers = TDX_NEW(&u->heap, worker, s->worker_count);

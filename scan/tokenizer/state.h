@@ -117,10 +117,11 @@ static inline tdx_text tdx_declared_prefix(tdx_text qname) {
     return tdx_text_between(qname.data + TDX_MIN(qname.length, 6), qname.data + qname.length);
 }
 
-/* For all that the fast path can make of the block from `at` on. A token takes two bytes at least: x<a>x<a>.
- */
+/* For all that the fast path can make of the block from `at` on: a tag and a text for each '<', and an
+ * attribute for each five bytes. */
 static inline void tdx_make_room_for_tokens(tdx_tokenizer *t, uint32_t at) {
-    TDX_RESERVE(t->context.heap, t->batch->tokens, t->batch->tokens.count + (t->block->size - at) / 2 + 4);
+    size_t most = 2 * (size_t)(t->block->index->open_count - t->next_open) + (t->block->size - at) / 5 + 4;
+    TDX_RESERVE(t->context.heap, t->batch->tokens, (t->batch->tokens.count + most + 511) / 512 * 512);
 }
 
 /* output.c */
