@@ -45,11 +45,11 @@ typedef enum rigour { FINDS_NOTHING, FINDS_MALFORMED, FINDS_INVALID } rigour;
 typedef struct contestant {
     const char *name;
 
-    /* Compiles the schema and the queries into a session, which is not timed and serves many documents.
+    /* Compiles the schema and the queries into a setup, which is not timed and serves many documents.
      * On failure, NULL and the reason. The function itself is NULL for one that is not part of this build. */
     void *(*open)(const struct contestant *self, job task, const char **reason);
-    outcome (*run)(void *session, tdx_text document);
-    void (*close)(void *session);
+    outcome (*run)(void *setup, tdx_text document);
+    void (*close)(void *setup);
 
     const char *(*version)(void); /* may be NULL */
     const void *variant;          /* for `open` */

@@ -17,7 +17,7 @@ typedef struct entry {
     trial trial;
     tournament *tournament;
     const struct entry *baseline; /* plain tdx at the same task and corpus, if it runs earlier */
-    session *session;
+    setup *setup;
     const char *skipped;
     size_t next_document;
     verification verified;
@@ -54,16 +54,16 @@ static bool is_available(const contestant *who) {
 /* Returns why the trial cannot be measured, or NULL. */
 static const char *qualify(entry *e) {
     const trial *t = &e->trial;
-    session *s = e->session = session_for(t->who, t->task);
+    setup *s = e->setup = setup_for(t->who, t->task);
     if (!s->state) {
         e->tournament->failed |= is_tdx(t->who) && is_available(t->who);
         return s->reason;
     }
     double patience = e->tournament->spent.most_seconds;
-    if (!is_tdx(t->who) && !session_is_affordable(s, t->documents, patience))
+    if (!is_tdx(t->who) && !setup_is_affordable(s, t->documents, patience))
         return lasting_printf("it would take over %g s", patience);
     corpus_load(t->documents);
-    e->verified = session_verify(s, t->documents);
+    e->verified = setup_verify(s, t->documents);
     const char *fault = e->verified.fault;
     if (fault && t->documents->path && t->who->finds == FINDS_NOTHING)
         return "a stage alone takes only good documents in UTF-8";
@@ -88,7 +88,7 @@ static void measure_throughput(entry *e, stopwatch *watch) {
         tdx_text document = c->documents.items[e->next_document];
         if (++e->next_document == c->documents.count)
             e->next_document = 0;
-        outcome result = who->run(e->session->state, document);
+        outcome result = who->run(e->setup->state, document);
         if (!result.accepted)
             give_up("%s: a document that was accepted is now rejected", e->trial.name);
         if (who->self_timed)
@@ -122,7 +122,7 @@ static int compare_doubles(const void *a, const void *b) {
 static void measure_compiling(entry *e, stopwatch *watch) {
     enum { MOST_RUNS = 15 };
     const contestant *who = e->trial.who;
-    double times[MOST_RUNS] = {e->session->opening_seconds};
+    double times[MOST_RUNS] = {e->setup->opening_seconds};
     size_t runs = 1, wanted = TDX_MIN((size_t)e->tournament->spent.repetitions * 2 - 1, MOST_RUNS);
     for (double total = times[0]; runs < wanted && total < 1; total += times[runs++]) {
         const char *reason;
@@ -221,6 +221,6 @@ bool run_trials(trial_list trials, effort spent, const char *json_path) {
                                   .self_timed = t.who->self_timed || has_own_clock});
     }
     harness_run(json_path);
-    close_sessions();
+    close_setups();
     return !all->failed;
 }

@@ -2,7 +2,7 @@
 #ifndef TDX_BENCH_TRIAL_H
 #define TDX_BENCH_TRIAL_H
 
-#include "bench/session.h"
+#include "bench/setup.h"
 
 typedef enum quantity {
     THROUGHPUT,   /* the tasks check, validate and query:NAME */

@@ -6,7 +6,7 @@
 
 namespace {
 
-void *open_session(const contestant *, job task, const char **reason) {
+void *open_setup(const contestant *, job task, const char **reason) {
 #define READER(identifier, name) xsdcxx_read_##identifier,
     static xsdcxx_reader *readers[] = {COMPILED_DATASETS(READER)};
     int dataset = compiled_dataset(task.schema, reason);
@@ -17,7 +17,7 @@ outcome run(void *reader, tdx_text document) {
     return {(*static_cast<xsdcxx_reader **>(reader))(document), 0, 0, 0};
 }
 
-void close_session(void *) {}
+void close_setup(void *) {}
 
 const char *version() {
     return XSD_STR_VERSION;
@@ -26,6 +26,6 @@ const char *version() {
 } // namespace
 
 const contestant xsdcxx_contestants[] = {
-    {"xsdcxx", open_session, run, close_session, version, nullptr, FINDS_INVALID, false},
+    {"xsdcxx", open_setup, run, close_setup, version, nullptr, FINDS_INVALID, false},
     {},
 };

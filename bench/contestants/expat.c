@@ -7,7 +7,7 @@
 /* expat copies what it is given, so pieces that stay in the cache are faster than the whole. */
 enum { PIECE = 64 << 10 };
 
-static void *open_session(const contestant *self, job task, const char **reason) {
+static void *open_setup(const contestant *self, job task, const char **reason) {
     (void)self, (void)task;
     *reason = "out of memory";
     return XML_ParserCreateNS(NULL, '|');
@@ -23,7 +23,7 @@ static outcome parse(void *parser, tdx_text document) {
                          XML_Parse(parser, document.data, (int)document.length, true) == XML_STATUS_OK};
 }
 
-static void close_session(void *parser) {
+static void close_setup(void *parser) {
     XML_ParserFree(parser);
 }
 
@@ -32,6 +32,6 @@ static const char *version(void) {
 }
 
 const contestant expat_contestants[] = {
-    {"expat", open_session, parse, close_session, version, .finds = FINDS_MALFORMED},
+    {"expat", open_setup, parse, close_setup, version, .finds = FINDS_MALFORMED},
     {0},
 };

@@ -18,7 +18,7 @@ typedef struct {
     xmlSchemaValidCtxtPtr validator;
     xmlXPathContextPtr xpath;
     TDX_VECTOR(xmlXPathCompExprPtr) queries;
-} session;
+} setup;
 
 static void keep_quiet(void *context, const char *format, ...) {
     (void)context, (void)format;
@@ -47,7 +47,7 @@ char *catalog_lookup(const char *catalog, const char *location) {
     return (char *)found;
 }
 
-static bool compile_schema(session *s, const schema *source) {
+static bool compile_schema(setup *s, const schema *source) {
     if (source->catalog)
         xmlLoadCatalog(source->catalog);
     xmlSchemaParserCtxtPtr compiler = xmlSchemaNewParserCtxt(source->files[0]);
@@ -81,7 +81,7 @@ static const char *with_prefixes(const char *query) {
     return tdx_buffer_string(lasting_heap(), &rewritten);
 }
 
-static bool compile_queries(session *s, const query_set *queries, const char *namespace_uri) {
+static bool compile_queries(setup *s, const query_set *queries, const char *namespace_uri) {
     s->xpath = xmlXPathNewContext(NULL);
     xmlXPathContextSetCache(s->xpath, true, -1, 0);
     if (namespace_uri)
@@ -107,8 +107,8 @@ static void drop_content_handlers(xmlSAXHandler *sax) {
     sax->processingInstruction = NULL;
 }
 
-static void close_session(void *context) {
-    session *s = context;
+static void close_setup(void *context) {
+    setup *s = context;
     for (size_t i = 0; i < s->queries.count; i++)
         xmlXPathFreeCompExpr(s->queries.items[i]);
     xmlXPathFreeContext(s->xpath);
@@ -117,10 +117,10 @@ static void close_session(void *context) {
     xmlFreeParserCtxt(s->parser);
 }
 
-static void *open_session(const contestant *self, job task, const char **reason) {
+static void *open_setup(const contestant *self, job task, const char **reason) {
     (void)self;
     reset_library();
-    session *s = LASTING(session);
+    setup *s = LASTING(setup);
     s->parser = xmlNewParserCtxt();
     if (task.queries) {
         *reason = "it refuses the query";
@@ -132,7 +132,7 @@ static void *open_session(const contestant *self, job task, const char **reason)
         if (!task.schema || (!task.schema->files[1] && compile_schema(s, task.schema)))
             return s;
     }
-    close_session(s);
+    close_setup(s);
     return NULL;
 }
 
@@ -141,17 +141,17 @@ static int read_piece(void *rest, char *to, int room) {
 }
 
 /* Reading from memory is a little faster, except under the validator, where it only costs a copy. */
-static xmlDocPtr read_document(session *s, tdx_text document) {
+static xmlDocPtr read_document(setup *s, tdx_text document) {
     if (!s->validator && document.length <= INT_MAX)
         return xmlCtxtReadMemory(s->parser, document.data, (int)document.length, NULL, NULL, OPTIONS);
     return xmlCtxtReadIO(s->parser, read_piece, NULL, &document, NULL, NULL, OPTIONS);
 }
 
-static bool is_well_formed(const session *s) {
+static bool is_well_formed(const setup *s) {
     return s->parser->wellFormed && s->parser->nsWellFormed;
 }
 
-static bool validate(session *s, tdx_text document) {
+static bool validate(setup *s, tdx_text document) {
     /* With no handlers behind it, the plug calls the validator directly. */
     xmlSAXHandlerPtr own = s->parser->sax;
     s->parser->sax = NULL;
@@ -163,7 +163,7 @@ static bool validate(session *s, tdx_text document) {
     return valid;
 }
 
-static uint64_t count_matches(session *s, xmlDocPtr tree) {
+static uint64_t count_matches(setup *s, xmlDocPtr tree) {
     uint64_t count = 0;
     xmlXPathOrderDocElems(tree);
     for (size_t i = 0; i < s->queries.count; i++) {
@@ -178,7 +178,7 @@ static uint64_t count_matches(session *s, xmlDocPtr tree) {
 }
 
 static outcome run(void *context, tdx_text document) {
-    session *s = context;
+    setup *s = context;
     if (s->validator)
         return (outcome){.accepted = validate(s, document)};
     xmlDocPtr tree = read_document(s, document);
@@ -193,6 +193,6 @@ static const char *version(void) {
 }
 
 const contestant libxml2_contestants[] = {
-    {"libxml2", open_session, run, close_session, version, .finds = FINDS_INVALID},
+    {"libxml2", open_setup, run, close_setup, version, .finds = FINDS_INVALID},
     {0},
 };

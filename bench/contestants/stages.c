@@ -10,17 +10,17 @@ typedef struct {
     tdx_tables *tables;
     tdx_text document;
     double tokenizer_seconds, engine_seconds;
-} session;
+} setup;
 
-static void close_session(void *context) {
-    session *s = context;
+static void close_setup(void *context) {
+    setup *s = context;
     tdx_lane_clear(&s->lane);
     tdx_tables_release(s->tables);
 }
 
-static void *open_session(const contestant *self, job task, const char **reason) {
+static void *open_setup(const contestant *self, job task, const char **reason) {
     (void)self;
-    session *s = LASTING(session);
+    setup *s = LASTING(setup);
     s->settings = (tdx_settings){.limits = tdx_default_limits(), .kernel = tdx_find_kernel("auto")};
     if (task.schema)
         s->tables = compile_tables(task, false, reason);
@@ -39,7 +39,7 @@ static outcome read_memory(void *context, tdx_text document) {
 }
 
 static outcome scan(void *context, tdx_text document) {
-    session *s = context;
+    setup *s = context;
     tdx_scanner scanner = {0};
     tdx_scanner_start(&scanner, s->settings.kernel);
     while (tdx_scanner_next(&scanner, &document, true, s->lane.storage))
@@ -49,7 +49,7 @@ static outcome scan(void *context, tdx_text document) {
 }
 
 static tdx_batch *consume_timed(void *context, tdx_batch *batch) {
-    session *s = context;
+    setup *s = context;
     double start = seconds_now();
     bool wants_more = tdx_lane_consume(&s->lane, batch);
     double seconds = seconds_now() - start;
@@ -59,7 +59,7 @@ static tdx_batch *consume_timed(void *context, tdx_batch *batch) {
 }
 
 static void tokenize_timed(void *context) {
-    session *s = context;
+    setup *s = context;
     tdx_lane *lane = &s->lane;
     tdx_tokenizer_start(lane->tokenizer, "", (tdx_batch_sink){.context = s, .deliver = consume_timed},
                         &lane->batch);
@@ -76,7 +76,7 @@ static void tokenize_timed(void *context) {
 
 /* A later stage needs the output of the earlier ones while it is in the cache, so all three run, and the
  * clock is read around each one's share of a block. */
-static bool run_stages(session *s, tdx_text document) {
+static bool run_stages(setup *s, tdx_text document) {
     s->document = document;
     s->tokenizer_seconds = s->engine_seconds = 0;
     s->lane.reporter = (tdx_reporter){0};
@@ -85,29 +85,25 @@ static bool run_stages(session *s, tdx_text document) {
 }
 
 static outcome time_tokenizer(void *context, tdx_text document) {
-    session *s = context;
+    setup *s = context;
     bool accepted = run_stages(s, document);
     return (outcome){.accepted = accepted, .seconds = s->tokenizer_seconds};
 }
 
 static outcome time_engine(void *context, tdx_text document) {
-    session *s = context;
+    setup *s = context;
     bool accepted = run_stages(s, document);
     return (outcome){.accepted = accepted, .seconds = s->engine_seconds};
 }
 
 const contestant stage_contestants[] = {
-    {.name = "memory", .open = open_session, .run = read_memory, .close = close_session},
-    {.name = "tdx-scanner", .open = open_session, .run = scan, .close = close_session},
+    {.name = "memory", .open = open_setup, .run = read_memory, .close = close_setup},
+    {.name = "tdx-scanner", .open = open_setup, .run = scan, .close = close_setup},
     {.name = "tdx-tokenizer",
-     .open = open_session,
+     .open = open_setup,
      .run = time_tokenizer,
-     .close = close_session,
+     .close = close_setup,
      .self_timed = true},
-    {.name = "tdx-engine",
-     .open = open_session,
-     .run = time_engine,
-     .close = close_session,
-     .self_timed = true},
+    {.name = "tdx-engine", .open = open_setup, .run = time_engine, .close = close_setup, .self_timed = true},
     {0},
 };

@@ -22,7 +22,7 @@ typedef struct {
     tdx_parser *parser;
     tdx_buffer table_file;
     size_t query_count;
-} session;
+} setup;
 
 static tdx_flow print_error(void *context, const tdx_diagnostic *diagnostic) {
     (void)context;
@@ -83,7 +83,7 @@ void print_faults(job task, const char *name, tdx_text document) {
     tdx_tables_release(tables);
 }
 
-static tdx_tables *load_tables(const session *s) {
+static tdx_tables *load_tables(const setup *s) {
     tdx_tables *tables;
     if (tdx_tables_load(s->table_file.data, s->table_file.length, NULL, print_error, NULL, &tables))
         give_up("tables that were just saved do not load");
@@ -95,7 +95,7 @@ static void hand_over(tdx_parser *parser, tdx_tables *tables) {
     tdx_tables_release(tables);
 }
 
-static bool supply_tables(session *s, job task, const char **reason) {
+static bool supply_tables(setup *s, job task, const char **reason) {
     tdx_tables *tables = compile_tables(task, s->variant->origin != COMPILED, reason);
     if (!tables)
         return false;
@@ -113,14 +113,14 @@ static tdx_flow take_match(void *context, const tdx_match *match) {
     return TDX_CONTINUE;
 }
 
-static void close_session(void *context) {
-    session *s = context;
+static void close_setup(void *context) {
+    setup *s = context;
     tdx_parser_free(s->parser);
     tdx_free(lasting_heap(), s);
 }
 
-static void *open_session(const contestant *self, job task, const char **reason) {
-    session *s = LASTING(session);
+static void *open_setup(const contestant *self, job task, const char **reason) {
+    setup *s = LASTING(setup);
     s->variant = self->variant;
     s->parser = tdx_parser_new(NULL);
     tdx_parser_set_mode(s->parser, s->variant->mode, 0);
@@ -133,12 +133,12 @@ static void *open_session(const contestant *self, job task, const char **reason)
     if ((!s->variant->kernel || tdx_parser_set_kernel(s->parser, s->variant->kernel) == TDX_OK) &&
         (!task.schema || supply_tables(s, task, reason)))
         return s;
-    close_session(s);
+    close_setup(s);
     return NULL;
 }
 
 static outcome parse(void *context, tdx_text document) {
-    session *s = context;
+    setup *s = context;
     if (s->variant->origin == LOADED_EACH_TIME)
         hand_over(s->parser, load_tables(s));
     outcome result = {.accepted = tdx_parse(s->parser, document.data, document.length) == TDX_OK};
@@ -157,7 +157,7 @@ static outcome load_only(void *context, tdx_text document) {
 
 #define VARIANT(title, ...)                                                                                  \
     {                                                                                                        \
-        .name = (title), .open = open_session, .run = parse, .close = close_session, .version = tdx_version, \
+        .name = (title), .open = open_setup, .run = parse, .close = close_setup, .version = tdx_version,     \
         .variant = &(const variant){__VA_ARGS__}, .finds = FINDS_INVALID                                     \
     }
 
@@ -175,9 +175,9 @@ const contestant tdx_contestants[] = {
     VARIANT("tdx-dynamic", .origin = LOADED),
     VARIANT("tdx-reloading", .origin = LOADED_EACH_TIME),
     {.name = "tdx-load",
-     .open = open_session,
+     .open = open_setup,
      .run = load_only,
-     .close = close_session,
+     .close = close_setup,
      .variant = &(const variant){.origin = LOADED}},
     {0},
 };

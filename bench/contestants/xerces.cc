@@ -20,9 +20,9 @@ const XMLByte *bytes_of(const char *text) {
     return reinterpret_cast<const XMLByte *>(text);
 }
 
-class session : public DefaultHandler {
+class setup : public DefaultHandler {
   public:
-    explicit session(const schema *source)
+    explicit setup(const schema *source)
         : scanner(source ? XMLUni::fgSGXMLScanner : XMLUni::fgWFXMLScanner),
           catalog(source ? source->catalog : nullptr) {
         use_scanner(scanner);
@@ -51,7 +51,7 @@ class session : public DefaultHandler {
     }
 
     /* The special-purpose scanners are faster, but refuse some good documents, such as any with a DOCTYPE.
-     * From the first of those on, the session uses the general one. */
+     * From the first of those on, the setup uses the general one. */
     bool parse(tdx_text document) {
         if (scan(document))
             return true;
@@ -113,20 +113,20 @@ class session : public DefaultHandler {
     bool failed = false;
 };
 
-void *open_session(const contestant *, job task, const char **reason) {
+void *open_setup(const contestant *, job task, const char **reason) {
     static const bool initialised = (XMLPlatformUtils::Initialize(), true);
     (void)initialised;
-    auto opened = std::make_unique<session>(task.schema);
+    auto opened = std::make_unique<setup>(task.schema);
     *reason = "it refuses the schema";
     return opened->load(task.schema) ? opened.release() : nullptr;
 }
 
 outcome run(void *context, tdx_text document) {
-    return {static_cast<session *>(context)->parse(document), 0, 0, 0};
+    return {static_cast<setup *>(context)->parse(document), 0, 0, 0};
 }
 
-void close_session(void *context) {
-    delete static_cast<session *>(context);
+void close_setup(void *context) {
+    delete static_cast<setup *>(context);
 }
 
 const char *version() {
@@ -136,6 +136,6 @@ const char *version() {
 } // namespace
 
 const contestant xerces_contestants[] = {
-    {"xerces", open_session, run, close_session, version, nullptr, FINDS_INVALID, false},
+    {"xerces", open_setup, run, close_setup, version, nullptr, FINDS_INVALID, false},
     {},
 };

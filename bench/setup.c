@@ -1,38 +1,38 @@
-/* Opening sessions, and checking their answers. */
-#include "bench/session.h"
+/* Opening setups, and checking their answers. */
+#include "bench/setup.h"
 
 #include "bench/harness.h"
 
 #include <time.h>
 
-static TDX_VECTOR(session *) sessions;
+static TDX_VECTOR(setup *) setups;
 
 static const char *name_of(const query_set *queries) {
     return queries ? queries->name : "";
 }
 
-session *session_for(const contestant *who, job task) {
-    for (size_t i = 0; i < sessions.count; i++) {
-        session *s = sessions.items[i];
+setup *setup_for(const contestant *who, job task) {
+    for (size_t i = 0; i < setups.count; i++) {
+        setup *s = setups.items[i];
         if (s->who == who && s->task.schema == task.schema &&
             strcmp(name_of(s->task.queries), name_of(task.queries)) == 0)
             return s;
     }
-    session *s = LASTING(session);
-    *s = (session){.who = who, .task = task, .reason = "not installed, or left out of this build"};
+    setup *s = LASTING(setup);
+    *s = (setup){.who = who, .task = task, .reason = "not installed, or left out of this build"};
     double start = seconds_now();
     if (who->open)
         s->state = who->open(who, task, &s->reason);
     s->opening_seconds = seconds_now() - start;
-    APPEND(sessions, s);
+    APPEND(setups, s);
     return s;
 }
 
-void close_sessions(void) {
-    for (size_t i = 0; i < sessions.count; i++)
-        if (sessions.items[i]->state)
-            sessions.items[i]->who->close(sessions.items[i]->state);
-    sessions.count = 0;
+void close_setups(void) {
+    for (size_t i = 0; i < setups.count; i++)
+        if (setups.items[i]->state)
+            setups.items[i]->who->close(setups.items[i]->state);
+    setups.count = 0;
 }
 
 static corpus *resized(const corpus *documents, size_t size) {
@@ -41,14 +41,14 @@ static corpus *resized(const corpus *documents, size_t size) {
     return other;
 }
 
-static bool accepts_with(session *s, tdx_text document, const char *place, const char *insertion) {
+static bool accepts_with(setup *s, tdx_text document, const char *place, const char *insertion) {
     const char *spoiled = lasting_printf("%.*s%s%.*s", (int)(place - document.data), document.data, insertion,
                                          (int)(document.data + document.length - place), place);
     return s->who->run(s->state, tdx_text_of(spoiled)).accepted;
 }
 
 /* A stranger among the root's children breaks each data set's schema, but another schema might allow it. */
-static const char *try_spoiled_documents(session *s, const corpus *documents) {
+static const char *try_spoiled_documents(setup *s, const corpus *documents) {
     tdx_text document = (documents->path ? documents : resized(documents, KB))->documents.items[0];
     if (s->who->finds >= FINDS_MALFORMED &&
         s->who->run(s->state, (tdx_text){document.data, TDX_MIN(document.length / 2, 20 * KB)}).accepted)
@@ -59,7 +59,7 @@ static const char *try_spoiled_documents(session *s, const corpus *documents) {
     return NULL;
 }
 
-static bool accepts_all(session *s, const corpus *documents, uint64_t *matches) {
+static bool accepts_all(setup *s, const corpus *documents, uint64_t *matches) {
     *matches = 0;
     for (size_t i = 0; i < documents->documents.count; i++) {
         outcome result = s->who->run(s->state, documents->documents.items[i]);
@@ -74,16 +74,16 @@ static bool accepts_all(session *s, const corpus *documents, uint64_t *matches) 
  * checked against the others. */
 static bool reference_count(job task, const corpus *documents, uint64_t *matches) {
     typedef struct {
-        const session *judge;
+        const setup *judge;
         const corpus *documents;
         uint64_t matches;
     } count;
     static TDX_VECTOR(count) counts;
     if (task.queries->reference)
         task.queries = task.queries->reference;
-    session *judge = session_for(contestant_named("pugixml"), task);
+    setup *judge = setup_for(contestant_named("pugixml"), task);
     if (!judge->state)
-        judge = session_for(contestant_named("libxml2"), task);
+        judge = setup_for(contestant_named("libxml2"), task);
     for (size_t i = 0; i < counts.count; i++) {
         if (counts.items[i].judge == judge && counts.items[i].documents == documents) {
             *matches = counts.items[i].matches;
@@ -106,7 +106,7 @@ static const char *check_matches(job task, const corpus *documents, uint64_t fou
     return NULL;
 }
 
-verification session_verify(session *s, const corpus *documents) {
+verification setup_verify(setup *s, const corpus *documents) {
     uint64_t found;
     double start = seconds_now(), count = (double)documents->documents.count;
     if (!accepts_all(s, documents, &found))
@@ -125,7 +125,7 @@ static double processor_seconds(void) {
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-bool session_is_affordable(session *s, const corpus *documents, double seconds) {
+bool setup_is_affordable(setup *s, const corpus *documents, double seconds) {
     double previous = 0;
     for (size_t size = 10 * KB; s->task.queries && size < documents->size; size *= 10) {
         tdx_text document = resized(documents, size)->documents.items[0];

@@ -1,33 +1,33 @@
 /* Contestants with a job compiled, and the checks that they must pass before they are timed. */
-#ifndef TDX_BENCH_SESSION_H
-#define TDX_BENCH_SESSION_H
+#ifndef TDX_BENCH_SETUP_H
+#define TDX_BENCH_SETUP_H
 
 #include "bench/corpus.h"
 
-typedef struct session {
+typedef struct setup {
     const contestant *who;
     job task;
     void *state;        /* NULL if it could not be opened */
     const char *reason; /* why not */
     double opening_seconds;
     bool finds_faults; /* it has been seen to reject spoiled documents */
-} session;
+} setup;
 
-/* A session is opened once and kept, since some peers take many seconds to compile a large schema. */
-session *session_for(const contestant *who, job task);
-void close_sessions(void);
+/* A setup is opened once and kept, since some peers take many seconds to compile a large schema. */
+setup *setup_for(const contestant *who, job task);
+void close_setups(void);
 
 typedef struct verification {
     const char *fault;       /* or NULL */
     double matches, seconds; /* of one document, on average */
 } verification;
 
-/* Runs every document, which also warms the session up. It must accept them all, reject spoiled ones, and
+/* Runs every document, which also warms the setup up. It must accept them all, reject spoiled ones, and
  * find as many matches as another XPath engine does. */
-verification session_verify(session *s, const corpus *documents);
+verification setup_verify(setup *s, const corpus *documents);
 
 /* Whether one document takes less than `seconds`, judging by how the time grows over smaller ones. The
  * peers' XPath is quadratic for some queries. */
-bool session_is_affordable(session *s, const corpus *documents, double seconds);
+bool setup_is_affordable(setup *s, const corpus *documents, double seconds);
 
 #endif
