@@ -26,22 +26,6 @@ enum { TDX_PADDING = 64 };
 /* The absence of a 32-bit index. */
 #define TDX_NONE UINT32_MAX
 
-/* Starts fetching memory that another core wrote last. */
-TDX_INLINE void tdx_prefetch(const void *start, size_t size) {
-    for (size_t i = 0; i < size; i += 64)
-        __builtin_prefetch((const char *)start + i, 0, 2);
-}
-
-/* Starts taking over memory that another core read last, so that stores to it need not wait. */
-TDX_INLINE void tdx_prefetch_to_write(const void *start, size_t size) {
-    for (size_t i = 0; i < size; i += 64)
-#if defined(__x86_64__)
-        __asm__ volatile("prefetchw (%0)" : : "r"((const char *)start + i));
-#else
-        __builtin_prefetch((const char *)start + i, 1);
-#endif
-}
-
 TDX_INLINE uint64_t tdx_load64(const void *bytes) {
     uint64_t word;
     memcpy(&word, bytes, sizeof word);

@@ -10,6 +10,7 @@ enum {
     PROGRESS_STEP = 4 << 20,
     SNIFF_SIZE = 64, /* read at a time until the encoding is known */
     MOST_SNIFFED = 1024,
+    SAMPLE_SIZE = 256 << 10,
     /* Of XML. In a virtual machine, a thread and its fresh pages cost as much as checking half of that. */
     WORTH_THREADS = 20000000,
     BYTES_PER_THREAD = 10000000
@@ -56,8 +57,20 @@ static const char *try_split(tdx_parser *parser, tdx_source *source, unsigned th
     return tdx_run_split(parser, source, threads);
 }
 
-/* With two threads, the one that does not run the engine should have about half of the work. */
-static tdx_cut choose_cut(const tdx_parser *parser, unsigned threads) {
+/* Reads a sample on this thread, and says whether the engine takes a good part of the time. */
+static bool is_engine_heavy(tdx_parser *parser, tdx_source *source) {
+    tdx_timeline sample = {0}, *own = parser->lane.timeline;
+    step_inline(parser, source, SAMPLE_SIZE); /* to warm up */
+    parser->lane.timeline = &sample;
+    sample.since = tdx_nanoseconds();
+    step_inline(parser, source, SAMPLE_SIZE);
+    parser->lane.timeline = own;
+    return 3 * sample.totals[TDX_ACTIVITY_ENGINE] > 2 * sample.totals[TDX_ACTIVITY_TOKENIZE];
+}
+
+/* Tokens cost more to move between cores than the scanner's index does. Cutting after the tokenizer pays only
+ * when the engine has much to do, and the text lies still in a buffer and need not move too. */
+static tdx_cut choose_cut(tdx_parser *parser, tdx_source *source, unsigned threads) {
     /* New tables take effect between documents, where the tokenizer and the engine must change them together.
      */
     if (parser->settings.flags[TDX_MULTI_DOCUMENT])
@@ -66,6 +79,9 @@ static tdx_cut choose_cut(const tdx_parser *parser, unsigned threads) {
         return (tdx_cut)parser->settings.tunings[TDX_TUNE_CUT];
     if (threads >= 3 && (parser->lane.has_work || parser->settings.threads))
         return TDX_CUT_AFTER_BOTH;
+    if (source->bytes && parser->lane.has_work && source->size - source->taken > 16 * SAMPLE_SIZE &&
+        is_engine_heavy(parser, source) && tdx_input_is_plain(parser->input))
+        return TDX_CUT_AFTER_TOKENIZER;
     return TDX_CUT_AFTER_SCANNER;
 }
 
@@ -100,7 +116,7 @@ static void try_threads(tdx_parser *parser, tdx_source *source) {
             return;
         note_fallback(parser, refusal);
     }
-    tdx_cut cut = choose_cut(parser, (unsigned)threads);
+    tdx_cut cut = choose_cut(parser, source, (unsigned)threads);
     bool is_nearly_done =
         source->size && source->size - source->taken < TDX_READ_SIZE && settings->mode == TDX_MODE_AUTO;
     if (is_reading(parser) && !is_nearly_done)

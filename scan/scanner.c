@@ -55,7 +55,7 @@ static size_t cut_copy(tdx_scanner *scanner, tdx_text *chunk, bool last, char *c
 bool tdx_scanner_next(tdx_scanner *scanner, tdx_text *chunk, bool last, tdx_block_storage *storage) {
     const char *bytes = storage->copy;
     size_t size;
-    if (scanner->held_count || scanner->always_copies || chunk->length < SMALL_CHUNK) {
+    if (scanner->held_count || chunk->length < SMALL_CHUNK) {
         size = cut_copy(scanner, chunk, last, storage->copy);
     } else {
         bytes = chunk->data;

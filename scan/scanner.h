@@ -8,14 +8,13 @@
  * the caller's own have no padding. */
 typedef struct tdx_block_storage {
     tdx_block block;
-    tdx_index index;
-    char copy[TDX_BLOCK_SIZE + TDX_BLOCK_PADDING];
+    _Alignas(16) tdx_index index;
+    _Alignas(16) char copy[TDX_BLOCK_SIZE + TDX_BLOCK_PADDING];
 } tdx_block_storage;
 
 typedef struct tdx_scanner {
     const tdx_kernel *kernel;
     tdx_position position; /* of the next block */
-    bool always_copies;    /* for chunks that do not last as long as their blocks */
     uint8_t held_count;
     char held[4]; /* the end of the last chunk, if it might be the start of a character, a CR LF or a ]]> */
 } tdx_scanner;
@@ -24,7 +23,6 @@ static inline void tdx_scanner_start(tdx_scanner *scanner, const tdx_kernel *ker
     scanner->kernel = kernel;
     scanner->position.offset = scanner->held_count = 0;
     scanner->position.line = scanner->position.column = 1;
-    scanner->always_copies = false;
 }
 
 /* When a damaged archive ends the input here, that is the fault to report, and not the character that it cut.

@@ -49,13 +49,15 @@ typedef struct tdx_token {
     };
 } tdx_token;
 
+typedef TDX_VECTOR(tdx_token) tdx_tokens;
+
 typedef struct tdx_token_record {
     tdx_text qname, text;
 } tdx_token_record;
 
 typedef struct tdx_batch {
     const tdx_block *block;
-    TDX_VECTOR(tdx_token) tokens; /* items[count] is a STOP */
+    tdx_tokens tokens; /* items[count] is a STOP */
     TDX_VECTOR(tdx_token_record) records;
     tdx_arena rewritten;
     const struct tdx_dtd *dtd; /* from the DOCTYPE token to the end of the document; else NULL */

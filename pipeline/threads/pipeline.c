@@ -8,6 +8,7 @@
 
 #include "pipeline/threads/processors.h"
 #include "pipeline/threads/ring.h"
+#include "pipeline/threads/shipping.h"
 
 #include <stdio.h>
 #include <sys/eventfd.h>
@@ -32,7 +33,8 @@ typedef struct {
     item_header header;
     bool has_batch;
     uint64_t blocks_done; /* that neither this batch nor a later one refers to */
-    tdx_batch batch;
+    tdx_batch batch;      /* its tokens are the draft while it is filled, and then the copy */
+    tdx_tokens copy;
     char apart[128];
 } batch_item;
 
@@ -40,6 +42,7 @@ typedef struct tdx_pipeline_memory {
     size_t size;
     block_item *blocks;
     batch_item *batches;
+    tdx_tokens draft;
     uint64_t *numbers; /* of the items that hold the tokenizer's last batches, by its own count of them */
 } pipeline_memory;
 
@@ -71,6 +74,7 @@ typedef struct {
         uint64_t block, next;
         uint64_t delivered;
         const block_item *item;
+        tdx_batch *filling;
         stage stage;
     } tokenizer;
     char apart_too[128];
@@ -113,11 +117,6 @@ static bool take_header(pipeline *p, item_header header) {
     return tdx_parser_progress(parser, header.taken, header.kind == ITEM_WAITING);
 }
 
-static void prefetch_batch(const batch_item *item) {
-    if (item->has_batch)
-        tdx_prefetch(item->batch.tokens.items, item->batch.tokens.count * sizeof(tdx_token));
-}
-
 static void run_engine(pipeline *p, tdx_timeline *timeline) {
     stage self = {.timeline = timeline};
     tdx_run_record *record = p->parser->record;
@@ -127,7 +126,7 @@ static void run_engine(pipeline *p, tdx_timeline *timeline) {
         tdx_timeline_enter(timeline, TDX_ACTIVITY_ENGINE);
         tdx_ring_advance(&p->blocks, &p->blocks.released, item->blocks_done);
         if (self.published > next + 1)
-            prefetch_batch(&p->memory.batches[(next + 1) % p->memory.size]);
+            tdx_prefetch_tokens(&p->memory.batches[(next + 1) % p->memory.size].copy);
         if ((item->has_batch && !tdx_lane_consume(&p->parser->lane, &item->batch)) ||
             !take_header(p, item->header))
             return;
@@ -137,9 +136,21 @@ static void run_engine(pipeline *p, tdx_timeline *timeline) {
 
 /* The tokenizer's stage. */
 
+static tdx_batch *begin_batch(pipeline *p) {
+    batch_item *item = &p->memory.batches[p->tokenizer.next % p->memory.size];
+    item->batch.tokens = p->memory.draft;
+    return p->tokenizer.filling = &item->batch;
+}
+
 /* Publishes the current item, and returns the next one's batch when there is room for it. */
 static tdx_batch *publish_batch(pipeline *p, item_header header, bool has_batch) {
     batch_item *item = &p->memory.batches[p->tokenizer.next % p->memory.size];
+    p->memory.draft = item->batch.tokens;
+    if (has_batch) {
+        tdx_ship_tokens(&p->parser->lane.scan_heap, &item->copy, &p->memory.draft);
+        item->batch.tokens = item->copy;
+    }
+    p->tokenizer.filling = NULL;
     item->header = header;
     item->has_batch = has_batch;
     item->blocks_done = p->tokenizer.block + !has_batch;
@@ -147,10 +158,7 @@ static tdx_batch *publish_batch(pipeline *p, item_header header, bool has_batch)
     if (!await_room(p, &p->tokenizer.stage, &p->batches, p->tokenizer.next))
         return NULL;
     tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
-    item = &p->memory.batches[p->tokenizer.next % p->memory.size];
-    tdx_prefetch_to_write(item, sizeof *item);
-    tdx_prefetch_to_write(item->batch.tokens.items, item->batch.tokens.count * sizeof(tdx_token));
-    return &item->batch;
+    return begin_batch(p);
 }
 
 static tdx_batch *deliver(void *context, tdx_batch *batch) {
@@ -184,21 +192,14 @@ static void tokenize_item(void *context) {
         tdx_tokenizer_finish(tokenizer, p->reader.scanner.position);
 }
 
-/* Asking the next block for its sizes would be a wait in itself, so this block's stand in for them. */
-static void prefetch_block(const block_item *item, const block_item *next) {
-    const tdx_block_storage *storage = &next->storage;
-    tdx_prefetch(next, (size_t)((const char *)storage->index.opens - (const char *)next));
-    tdx_prefetch(storage->index.opens,
-                 (item->header.kind == ITEM_DATA ? item->storage.index.open_count : 0) * sizeof(uint16_t));
-}
-
 /* Takes the next block through the tokenizer and passes on what comes of it. False after the last. */
 static bool take_block(pipeline *p) {
     const block_item *item = p->tokenizer.item = &p->memory.blocks[p->tokenizer.block % p->memory.size];
     item_header header = item->header;
     const uint64_t first = p->tokenizer.next;
-    if (p->tokenizer.stage.published > p->tokenizer.block + 1)
-        prefetch_block(item, &p->memory.blocks[(p->tokenizer.block + 1) % p->memory.size]);
+    if (header.kind == ITEM_DATA && p->tokenizer.stage.published > p->tokenizer.block + 1)
+        tdx_prefetch_block(&p->memory.blocks[(p->tokenizer.block + 1) % p->memory.size].storage,
+                           &item->storage);
     tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
     header.status = tdx_try(&p->parser->lane.scan_heap, tokenize_item, p);
     header.kind = header.status ? ITEM_END : header.kind;
@@ -248,14 +249,18 @@ static void announce(pipeline *p, item_kind kind) {
         publish_block(p, item, kind);
 }
 
+/* A block stays where it is scanned if the tokenizer is on this thread and its text lasts. */
 static void scan_chunk(pipeline *p, tdx_text chunk, bool last) {
     const tdx_source *source = &p->reader.source;
-    p->reader.scanner.always_copies =
-        !source->bytes || (uintptr_t)chunk.data - (uintptr_t)source->bytes >= source->size;
+    const bool lasts = source->bytes && (uintptr_t)chunk.data - (uintptr_t)source->bytes < source->size;
     for (block_item *item; (item = claim_block(p));) {
+        tdx_block_storage *draft =
+            lasts && p->cut == TDX_CUT_AFTER_TOKENIZER ? &item->storage : p->parser->lane.storage;
         tdx_timeline_enter(p->reader.stage.timeline, TDX_ACTIVITY_SCAN);
-        if (!tdx_scanner_next(&p->reader.scanner, &chunk, last, &item->storage))
+        if (!tdx_scanner_next(&p->reader.scanner, &chunk, last, draft))
             break;
+        if (draft != &item->storage)
+            tdx_ship_block(&item->storage, &draft->block, !lasts || draft->block.bytes == draft->copy);
         publish_block(p, item, ITEM_DATA);
     }
     tdx_timeline_enter(p->reader.stage.timeline, TDX_ACTIVITY_READ);
@@ -406,8 +411,9 @@ void tdx_run_pipeline(tdx_parser *parser, tdx_source *source, tdx_cut cut, bool 
     tdx_ring_init(&p.batches, has_cores);
     if (cut != TDX_CUT_AFTER_SCANNER)
         tdx_tokenizer_redirect(lane->tokenizer, (tdx_batch_sink){&p, deliver, await_batches, NULL},
-                               &p.memory.batches[0].batch);
+                               begin_batch(&p));
     run_stages(&p, has_cores);
+    parser->rings->draft = p.tokenizer.filling ? p.tokenizer.filling->tokens : p.memory.draft;
     tdx_tokenizer_redirect(lane->tokenizer, tdx_parser_sink(parser), &lane->batch);
     tdx_ring_destroy(&p.blocks);
     tdx_ring_destroy(&p.batches);

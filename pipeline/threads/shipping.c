@@ -1,0 +1,49 @@
+/* Streaming stores and prefetches. */
+#include "pipeline/threads/shipping.h"
+
+#include "base/sixteen.h"
+
+#include <stddef.h>
+
+/* `to` is aligned to sixteen bytes, and both have room for the size rounded up to that. */
+static void stream(void *to, const void *from, size_t size) {
+    for (size_t i = 0; i < size; i += 16)
+        simde_mm_stream_si128((tdx_sixteen *)((char *)to + i), tdx_sixteen_load((const char *)from + i));
+}
+
+static void prefetch(const void *start, size_t size) {
+    for (size_t i = 0; i < size; i += 64)
+        __builtin_prefetch((const char *)start + i, 0, 2);
+}
+
+static size_t used_size(const tdx_index *index) {
+    return offsetof(tdx_index, opens) + (index->open_count + 2) * sizeof *index->opens;
+}
+
+void tdx_ship_block(tdx_block_storage *to, const tdx_block *draft, bool with_bytes) {
+    to->block = *draft;
+    to->block.index = &to->index;
+    stream(&to->index, draft->index, used_size(draft->index));
+    if (with_bytes) {
+        to->block.bytes = to->copy;
+        stream(to->copy, draft->bytes, draft->size + TDX_BLOCK_PADDING - 16);
+    }
+    simde_mm_sfence();
+}
+
+void tdx_prefetch_block(const tdx_block_storage *next, const tdx_block_storage *current) {
+    prefetch(next, offsetof(tdx_block_storage, index) + used_size(&current->index));
+    if (current->block.bytes == current->copy)
+        prefetch(next->copy, TDX_BLOCK_SIZE);
+}
+
+void tdx_ship_tokens(tdx_heap *heap, tdx_tokens *to, const tdx_tokens *draft) {
+    TDX_RESERVE(heap, *to, draft->count + 1);
+    to->count = draft->count;
+    stream(to->items, draft->items, (draft->count + 1) * sizeof(tdx_token));
+    simde_mm_sfence();
+}
+
+void tdx_prefetch_tokens(const tdx_tokens *tokens) {
+    prefetch(tokens->items, tokens->count * sizeof(tdx_token));
+}
