@@ -121,6 +121,11 @@ TDX_INLINE tdx_query_state *take_element(tdx_query_run *run, const tdx_transitio
     return state;
 }
 
+/* A text node has its parent's position, and a frame that is pushed in haste keeps none. */
+static bool needs_position(const tdx_query_run *run) {
+    return run->matches.results.options.wants_positions;
+}
+
 static bool can_be_light(const tdx_query_run *run, const tdx_transition *transition, const tdx_token *token) {
     return run->is_light && !(transition->work & TDX_WORK_UNKNOWN) && !(token->flags & TDX_TOKEN_BINDS);
 }
@@ -146,7 +151,8 @@ const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const td
             const tdx_transition *transition = look_up(run, columns, row, token);
             run->foresight.found_end = NULL;
             tdx_query_state *state = transition->next;
-            if (frame + 1 == run->frames.items + run->frames.capacity || token->flags & TDX_TOKEN_BINDS ||
+            if (needs_position(run) || frame + 1 == run->frames.items + run->frames.capacity ||
+                token->flags & TDX_TOKEN_BINDS ||
                 (transition->work & TDX_WORK_AT_START && !can_be_light(run, transition, token)))
                 break;
             if (transition->after)
@@ -183,7 +189,8 @@ const tdx_token *tdx_hasten_recording(tdx_query_run *run, const tdx_token *token
                 look_up(run, run->automaton.columns, TDX_LAST(run->frames).state->elements, token);
             unsigned work =
                 TDX_WORK_COUNTS | (token->kind == TDX_TOKEN_LEAF ? TDX_WORK_AT_LEAF : TDX_WORK_AT_START);
-            if (transition->work & work || token->flags & TDX_TOKEN_BINDS)
+            if (transition->work & work || token->flags & TDX_TOKEN_BINDS ||
+                (token->kind == TDX_TOKEN_START && needs_position(run)))
                 break;
             if (token->kind == TDX_TOKEN_START)
                 TDX_PUSH(run->budget.heap, run->frames,

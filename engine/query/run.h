@@ -38,7 +38,7 @@ typedef struct tdx_query_run {
     tdx_projection projection;
     tdx_query_automaton automaton;
     tdx_bindings bindings;
-    TDX_VECTOR(tdx_position) positions; /* by depth, of the frames that were not pushed in haste */
+    TDX_VECTOR(tdx_position) positions; /* of the open elements by depth, if they were asked for */
     TDX_VECTOR(tdx_condition) guess;    /* of a worker: the slots from which it began */
     tdx_buffer root_uri;
     uint32_t root_namespace;

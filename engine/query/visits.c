@@ -75,6 +75,14 @@ void tdx_end_text(tdx_query_run *run) {
     tdx_matches_settle(&run->matches);
 }
 
+/* A split worker's first two frames stand for elements that began before its chunk, it does not know where.
+ */
+static tdx_position position_of_parent(const tdx_query_run *run) {
+    if (run->matches.results.is_kept && run->frames.count <= 2)
+        tdx_raise(run->budget.heap, TDX_STOPPED);
+    return run->positions.items[run->frames.count - 1];
+}
+
 /* `is_last` says that no more of this text node follows. */
 TDX_INLINE void visit_text(tdx_query_run *run, tdx_text piece, bool is_last) {
     if (!run->is_in_text) {
@@ -82,7 +90,7 @@ TDX_INLINE void visit_text(tdx_query_run *run, tdx_text piece, bool is_last) {
         node.is_whole = is_last && run->takes_shortcuts;
         node.value = piece;
         if (wants_positions(run))
-            node.position = run->positions.items[node.depth - 1];
+            node.position = position_of_parent(run);
         run->is_in_text = !node.is_whole || run->follower;
         begin_leaf(run, &node);
     }

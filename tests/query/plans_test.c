@@ -185,10 +185,24 @@ TEST(cuts_do_not_show_in_faulty_documents) {
     }
 }
 
+TEST(text_has_its_parents_position_however_late_a_query_wants_it) {
+    const char *query = "//e/following-sibling::text()";
+    tdx_tables *tables = query_tables(NULL, &query, 1);
+    char *matches =
+        matches_in(tables, "<a><b><c><d><e/>x</d></c></b>\n<b><c><d><d><d><e/>y</d></d></d></c></b></a>",
+                   (trial){.form = TDX_FORM_VALUES, .with_positions = true});
+    assert_string_equal(matches, "1.10:x|2.13:y|");
+    free(matches);
+    tdx_tables_release(tables);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(plain_documents), cmocka_unit_test(documents_with_namespaces),
-        cmocka_unit_test(documents_with_a_schema), cmocka_unit_test(queries_that_differ_in_a_constant),
+        cmocka_unit_test(text_has_its_parents_position_however_late_a_query_wants_it),
+        cmocka_unit_test(plain_documents),
+        cmocka_unit_test(documents_with_namespaces),
+        cmocka_unit_test(documents_with_a_schema),
+        cmocka_unit_test(queries_that_differ_in_a_constant),
         cmocka_unit_test(cuts_do_not_show_in_faulty_documents)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
