@@ -65,7 +65,7 @@ static bool is_engine_heavy(tdx_parser *parser, tdx_source *source) {
     sample.since = tdx_nanoseconds();
     step_inline(parser, source, SAMPLE_SIZE);
     parser->lane.timeline = own;
-    return 3 * sample.totals[TDX_ACTIVITY_ENGINE] > 2 * sample.totals[TDX_ACTIVITY_TOKENIZE];
+    return 2 * sample.totals[TDX_ACTIVITY_ENGINE] > sample.totals[TDX_ACTIVITY_TOKENIZE];
 }
 
 /* Tokens cost more to move between cores than the scanner's index does. Cutting after the tokenizer pays only

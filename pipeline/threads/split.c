@@ -293,7 +293,7 @@ typedef struct {
 static void make_splitter(void *context) {
     setup *u = context;
     splitter *s = TDX_NEW(&u->heap, splitter, 1);
-    s->slot_count = (size_t)u->threads + u->threads / 2;
+    s->slot_count = 2 * (size_t)u->threads;
     s->slots = TDX_NEW(&u->heap, slot, s->slot_count);
     s->worker_count = u->threads - 1;
     s->workers = TDX_NEW(&u->heap, worker, s->worker_count);

@@ -10,34 +10,34 @@
 #define PAPER_RULES                                                                                          \
     "start = path | pair\npath = a< _* (path | pair) _* >\npair = a< hit c< _* > >\nhit = b< _* >\n"
 
-typedef struct session {
+typedef struct rig {
     tdx_heap heap;
     tdx_compiler *compiler;
     tdx_parser *parser;
     tdx_buffer log;
-} session;
+} rig;
 
 static tdx_flow log_diagnostic(void *context, const tdx_diagnostic *diagnostic) {
-    session *s = context;
+    rig *s = context;
     tdx_buffer_printf(&s->heap, &s->log, "%d:%d %s", (int)diagnostic->position.line,
                       (int)diagnostic->position.column, diagnostic->message);
     return TDX_CONTINUE;
 }
 
 static tdx_flow log_text(void *context, const tdx_match *match) {
-    session *s = context;
+    rig *s = context;
     tdx_buffer_printf(&s->heap, &s->log, "[%.*s]", TDX_SHOW(match->text));
     return TDX_CONTINUE;
 }
 
 static tdx_flow log_offset(void *context, const tdx_match *match) {
-    session *s = context;
+    rig *s = context;
     tdx_buffer_printf(&s->heap, &s->log, "[%d]", (int)match->position.offset);
     return TDX_CONTINUE;
 }
 
-static tdx_status open_session(session *s, const char *grammar, tdx_match_handler handler) {
-    *s = (session){.compiler = tdx_compiler_new(NULL), .parser = tdx_parser_new(NULL)};
+static tdx_status open_rig(rig *s, const char *grammar, tdx_match_handler handler) {
+    *s = (rig){.compiler = tdx_compiler_new(NULL), .parser = tdx_parser_new(NULL)};
     tdx_heap_init(&s->heap, NULL);
     tdx_compiler_on_diagnostic(s->compiler, log_diagnostic, s);
     tdx_compiler_bind_prefix(s->compiler, "p", "urn:p");
@@ -51,7 +51,7 @@ static tdx_status open_session(session *s, const char *grammar, tdx_match_handle
     return status;
 }
 
-static void close_session(session *s) {
+static void close_rig(rig *s) {
     tdx_parser_free(s->parser);
     tdx_compiler_free(s->compiler);
     tdx_heap_clear(&s->heap);
@@ -80,8 +80,8 @@ TEST(each_construct_selects_the_same_whole_and_byte_by_byte) {
         {"start = r< > | r< start > select start", "<r><r> </r></r>", "[ ][ ]"},
     };
     for (size_t i = 0; i < TDX_COUNT(cases); i++) {
-        session s;
-        assert_int_equal(open_session(&s, cases[i][0], log_text), TDX_OK);
+        rig s;
+        assert_int_equal(open_rig(&s, cases[i][0], log_text), TDX_OK);
         assert_int_equal(tdx_parse(s.parser, cases[i][1], strlen(cases[i][1])), TDX_OK);
         assert_string_equal(tdx_buffer_string(&s.heap, &s.log), cases[i][2]);
         s.log.length = 0;
@@ -89,14 +89,14 @@ TEST(each_construct_selects_the_same_whole_and_byte_by_byte) {
             tdx_parser_feed(s.parser, at, 1);
         assert_int_equal(tdx_parser_finish(s.parser), TDX_OK);
         assert_string_equal(tdx_buffer_string(&s.heap, &s.log), cases[i][2]);
-        close_session(&s);
+        close_rig(&s);
     }
 }
 
 /* A transcript is the document with the offset of each match after the tag at which it was reported. */
 static void expect_transcript(const char *grammar, const char *transcript, tdx_match_order order) {
-    session s;
-    assert_int_equal(open_session(&s, grammar, log_offset), TDX_OK);
+    rig s;
+    assert_int_equal(open_rig(&s, grammar, log_offset), TDX_OK);
     tdx_parser_set_match_form(s.parser, TDX_FORM_NONE);
     tdx_parser_set_match_flag(s.parser, TDX_MATCH_POSITIONS, true);
     tdx_parser_set_match_order(s.parser, order);
@@ -107,7 +107,7 @@ static void expect_transcript(const char *grammar, const char *transcript, tdx_m
     }
     assert_int_equal(tdx_parser_finish(s.parser), TDX_OK);
     assert_string_equal(tdx_buffer_string(&s.heap, &s.log), transcript);
-    close_session(&s);
+    close_rig(&s);
 }
 
 #define ANYWHERE "start = x | *< _* start _* >\nhit = b< _* >\nselect hit\n"
@@ -165,29 +165,29 @@ TEST(faults_are_placed_and_explained) {
         {"start = a< >\nx = b< >\nselect x", "2:1 'x' is selected, but", TDX_OK},
     };
     for (size_t i = 0; i < TDX_COUNT(cases); i++) {
-        session s;
-        assert_int_equal(open_session(&s, cases[i].grammar, NULL), cases[i].status);
+        rig s;
+        assert_int_equal(open_rig(&s, cases[i].grammar, NULL), cases[i].status);
         if (!tdx_text_starts(tdx_buffer_text(&s.log), cases[i].report))
             fail_msg("%s: %s", cases[i].grammar, tdx_buffer_string(&s.heap, &s.log));
-        close_session(&s);
+        close_rig(&s);
     }
 }
 
 TEST(nesting_is_limited) {
     static char grammar[100000] = "start = ";
     memset(grammar + strlen(grammar), '(', sizeof grammar / 2);
-    session s;
-    assert_int_equal(open_session(&s, grammar, NULL), TDX_LIMIT_REACHED);
+    rig s;
+    assert_int_equal(open_rig(&s, grammar, NULL), TDX_LIMIT_REACHED);
     assert_non_null(strstr(tdx_buffer_string(&s.heap, &s.log), "'nesting'"));
-    close_session(&s);
+    close_rig(&s);
 }
 
 /* To find each b with an a sixteen places before it, the automaton meets some 2^16 situations. */
 TEST(forgetting_situations_changes_no_answer) {
-    session s;
+    rig s;
     assert_int_equal(
-        open_session(&s, "start = r< _* a<> _ _ _ _ _ _ _ _ _ _ _ _ _ _ _ hit a<> _* > hit = b<> select hit",
-                     NULL),
+        open_rig(&s, "start = r< _* a<> _ _ _ _ _ _ _ _ _ _ _ _ _ _ _ hit a<> _* > hit = b<> select hit",
+                 NULL),
         TDX_OK);
     enum { COUNT = 60000 };
     static bool is_a[COUNT];
@@ -201,16 +201,16 @@ TEST(forgetting_situations_changes_no_answer) {
     tdx_parser_feed(s.parser, "</r>", 4);
     assert_int_equal(tdx_parser_finish(s.parser), TDX_OK);
     assert_int_equal(tdx_parser_match_count(s.parser, 0), expected);
-    close_session(&s);
+    close_rig(&s);
 }
 
 TEST(only_undecided_candidates_count_against_the_buffer) {
     for (int is_held = 0; is_held < 2; is_held++) {
-        session s;
-        open_session(&s,
-                     is_held ? "start = r< _* hit _* c<> > hit = b<_> select hit"
-                             : "start = r< _* hit b<_> _* > hit = b<_> select hit",
-                     log_text);
+        rig s;
+        open_rig(&s,
+                 is_held ? "start = r< _* hit _* c<> > hit = b<_> select hit"
+                         : "start = r< _* hit b<_> _* > hit = b<_> select hit",
+                 log_text);
         tdx_parser_set_limit(s.parser, TDX_LIMIT_BUFFER, 100000);
         tdx_parser_feed(s.parser, "<r>", 3);
         for (int i = 0; i < 20000; i++)
@@ -222,14 +222,14 @@ TEST(only_undecided_candidates_count_against_the_buffer) {
         s.log.length = 0;
         assert_int_equal(tdx_parse(s.parser, small, strlen(small)), TDX_OK);
         assert_string_equal(tdx_buffer_string(&s.heap, &s.log), is_held ? "[y][z]" : "[y]");
-        close_session(&s);
+        close_rig(&s);
     }
 }
 
 TEST(damaged_tables_are_refused_or_safe_to_run) {
     static const char document[] = "<a>x<b>y</b><c/>x<b/></a>";
-    session s;
-    assert_int_equal(open_session(&s, "start = a< t* _* > t = \"x\" | *:b< _ > select t", NULL), TDX_OK);
+    rig s;
+    assert_int_equal(open_rig(&s, "start = a< t* _* > t = \"x\" | *:b< _ > select t", NULL), TDX_OK);
     tdx_tables *tables;
     assert_int_equal(tdx_compile(s.compiler, &tables), TDX_OK);
     assert_true(tdx_forests_check(tables));
@@ -252,7 +252,7 @@ TEST(damaged_tables_are_refused_or_safe_to_run) {
     }
     assert_true(refused > 1000);
     tdx_tables_release(tables);
-    close_session(&s);
+    close_rig(&s);
 }
 
 int main(void) {

@@ -24,30 +24,30 @@
     "<keyref name='f' refer='t:k'><selector xpath='" selector "'/>" fields "</keyref>"
 #define FIELD(path) "<field xpath='" path "'/>"
 
-typedef struct session {
+typedef struct rig {
     tdx_heap heap;
     tdx_compiler *compiler;
     tdx_generator *generator;
     tdx_buffer document, messages;
     size_t largest_piece;
-} session;
+} rig;
 
 static tdx_flow keep_piece(void *context, const char *bytes, size_t length) {
-    session *s = context;
+    rig *s = context;
     tdx_buffer_append(&s->heap, &s->document, bytes, length);
     s->largest_piece = TDX_MAX(s->largest_piece, length);
     return TDX_CONTINUE;
 }
 
 static tdx_flow keep_message(void *context, const tdx_diagnostic *diagnostic) {
-    session *s = context;
+    rig *s = context;
     tdx_buffer_printf(&s->heap, &s->messages, "%s\n", diagnostic->message);
     return TDX_CONTINUE;
 }
 
 /* The schema is a text or a path. */
-static void open_session(session *s, const char *schema) {
-    *s = (session){.compiler = tdx_compiler_new(NULL), .generator = tdx_generator_new(NULL)};
+static void open_rig(rig *s, const char *schema) {
+    *s = (rig){.compiler = tdx_compiler_new(NULL), .generator = tdx_generator_new(NULL)};
     tdx_heap_init(&s->heap, NULL);
     tdx_compiler_on_diagnostic(s->compiler, keep_message, s);
     if (schema[0] == '<')
@@ -56,13 +56,13 @@ static void open_session(session *s, const char *schema) {
         tdx_compiler_add_schema_file(s->compiler, schema);
 }
 
-static void close_session(session *s) {
+static void close_rig(rig *s) {
     tdx_generator_free(s->generator);
     tdx_compiler_free(s->compiler);
     tdx_heap_clear(&s->heap);
 }
 
-static tdx_status generate(session *s, uint64_t size, uint64_t seed) {
+static tdx_status generate(rig *s, uint64_t size, uint64_t seed) {
     s->document.length = s->messages.length = 0;
     tdx_generator_set(s->generator, TDX_GENERATE_SIZE, size);
     tdx_generator_set(s->generator, TDX_GENERATE_SEED, seed);
@@ -72,7 +72,7 @@ static tdx_status generate(session *s, uint64_t size, uint64_t seed) {
     return status;
 }
 
-static void expect_valid(session *s, const char *schema) {
+static void expect_valid(rig *s, const char *schema) {
     xmlSchemaParserCtxt *reader = schema[0] == '<' ? xmlSchemaNewMemParserCtxt(schema, (int)strlen(schema))
                                                    : xmlSchemaNewParserCtxt(schema);
     xmlSchema *compiled = xmlSchemaParse(reader);
@@ -97,8 +97,8 @@ static void expect_valid(session *s, const char *schema) {
 
 /* Valid for several seeds and layouts, near the size, and with a text that shows the feature in use. */
 static void expect_documents(const char *schema, uint64_t size, const char *sign) {
-    session s;
-    open_session(&s, schema);
+    rig s;
+    open_rig(&s, schema);
     for (uint64_t seed = 0; seed < 4; seed++) {
         tdx_generator_set(s.generator, TDX_GENERATE_INDENT, seed % 3);
         if (generate(&s, size, seed) != TDX_OK || s.messages.length || !strstr(s.document.data, sign))
@@ -107,7 +107,7 @@ static void expect_documents(const char *schema, uint64_t size, const char *sign
         assert_in_range(s.largest_piece, 1, 1 << 17);
         expect_valid(&s, schema);
     }
-    close_session(&s);
+    close_rig(&s);
 }
 
 TEST(the_data_sets_are_valid_and_streamed) {
@@ -298,24 +298,24 @@ TEST(what_cannot_be_done_is_said) {
          NULL, "constraint 'k'", TDX_BAD_SCHEMA},
     };
     for (size_t i = 0; i < TDX_COUNT(cases); i++) {
-        session s;
-        open_session(&s, cases[i].schema);
+        rig s;
+        open_rig(&s, cases[i].schema);
         tdx_generator_set_root(s.generator, cases[i].root);
         if (generate(&s, 4000, 1) != cases[i].status || !strstr(s.messages.data, cases[i].message))
             fail_msg("%s: %s", cases[i].schema, s.messages.data);
         assert_int_equal(s.document.length > 0, cases[i].status == TDX_OK);
-        close_session(&s);
+        close_rig(&s);
     }
 }
 
 TEST(the_seed_alone_decides_the_document_and_the_order_of_members) {
-    session s;
-    open_session(&s, SCHEMA(LIST(ELEMENT("m", "",
-                                         "<all>" ELEMENT("a", "", "", "")
-                                             ELEMENT("b", "", "", "") "</all>" ATTRIBUTE("x", "int")
-                                                 ATTRIBUTE("y", "int"),
-                                         ""),
-                                 "")));
+    rig s;
+    open_rig(&s, SCHEMA(LIST(ELEMENT("m", "",
+                                     "<all>" ELEMENT("a", "", "", "")
+                                         ELEMENT("b", "", "", "") "</all>" ATTRIBUTE("x", "int")
+                                             ATTRIBUTE("y", "int"),
+                                     ""),
+                             "")));
     tdx_generator_set(s.generator, TDX_GENERATE_INDENT, 0);
     generate(&s, 2000, 7);
     tdx_buffer first = s.document;
@@ -327,7 +327,7 @@ TEST(the_seed_alone_decides_the_document_and_the_order_of_members) {
     static const char *const orders[] = {"<a/><b/>", "<b/><a/>", "<m x=", "<m y="};
     for (size_t i = 0; i < TDX_COUNT(orders); i++)
         assert_non_null(strstr(first.data, orders[i]));
-    close_session(&s);
+    close_rig(&s);
 }
 
 static tdx_flow stop(void *calls, const char *bytes, size_t length) {
@@ -336,13 +336,13 @@ static tdx_flow stop(void *calls, const char *bytes, size_t length) {
 }
 
 TEST(the_writer_can_stop_it) {
-    session s;
-    open_session(&s, TDX_SOURCE_DIR "/datasets/protein.xsd");
+    rig s;
+    open_rig(&s, TDX_SOURCE_DIR "/datasets/protein.xsd");
     size_t calls = 0;
     tdx_generator_set(s.generator, TDX_GENERATE_SIZE, UINT64_MAX);
     assert_int_equal(tdx_generate(s.generator, s.compiler, stop, &calls), TDX_STOPPED);
     assert_int_equal(calls, 1);
-    close_session(&s);
+    close_rig(&s);
 }
 
 int main(void) {
