@@ -1,4 +1,5 @@
-/* Tests on sixteen bytes at once, with the vectors that every supported processor has. */
+/* Tests on sixteen bytes at once, with the vectors that every supported processor has. A load may reach into
+ * the padding after a text; the caller masks away what is found there. */
 #ifndef TDX_BASE_SIXTEEN_H
 #define TDX_BASE_SIXTEEN_H
 
@@ -6,23 +7,62 @@
 
 #include <simde/x86/sse2.h>
 
+/* Sixteen bytes, or a verdict on each: all ones or all zeros. */
 typedef simde__m128i tdx_sixteen;
 
-TDX_INLINE tdx_sixteen tdx_sixteen_load(const char *bytes) {
-    return simde_mm_loadu_si128((const simde__m128i *)bytes);
+TDX_INLINE tdx_sixteen tdx_sixteen_load(const void *bytes) {
+    return simde_mm_loadu_si128(bytes);
 }
 
-/* Each of these gives a bit for each byte, the first byte's lowest. */
-
-TDX_INLINE unsigned tdx_sixteen_equal(tdx_sixteen v, char byte) {
-    return (unsigned)simde_mm_movemask_epi8(simde_mm_cmpeq_epi8(v, simde_mm_set1_epi8((int8_t)byte)));
+TDX_INLINE tdx_sixteen tdx_sixteen_or(tdx_sixteen a, tdx_sixteen b) {
+    return simde_mm_or_si128(a, b);
 }
 
-/* Moving `first` to -128, the least signed byte, leaves one comparison to make. */
-TDX_INLINE unsigned tdx_sixteen_between(tdx_sixteen v, int first, int last) {
-    tdx_sixteen moved = simde_mm_add_epi8(v, simde_mm_set1_epi8((int8_t)(0x80 - first)));
-    return (unsigned)simde_mm_movemask_epi8(
-        simde_mm_cmplt_epi8(moved, simde_mm_set1_epi8((int8_t)(last - first - 127))));
+TDX_INLINE tdx_sixteen tdx_sixteen_are(tdx_sixteen bytes, char c) {
+    return simde_mm_cmpeq_epi8(bytes, simde_mm_set1_epi8((int8_t)c));
+}
+
+/* The addition moves `high` to 127, so that what is above it wraps and one signed comparison is enough. */
+TDX_INLINE tdx_sixteen tdx_sixteen_within(tdx_sixteen bytes, int low, int high) {
+    return simde_mm_cmpgt_epi8(simde_mm_add_epi8(bytes, simde_mm_set1_epi8((int8_t)(127 - high))),
+                               simde_mm_set1_epi8((int8_t)(126 - (high - low))));
+}
+
+TDX_INLINE tdx_sixteen tdx_sixteen_lower(tdx_sixteen bytes) {
+    return tdx_sixteen_or(bytes, simde_mm_set1_epi8(0x20));
+}
+
+TDX_INLINE tdx_sixteen tdx_sixteen_digits(tdx_sixteen bytes) {
+    return tdx_sixteen_within(bytes, '0', '9');
+}
+
+TDX_INLINE tdx_sixteen tdx_sixteen_letters(tdx_sixteen bytes) {
+    return tdx_sixteen_within(tdx_sixteen_lower(bytes), 'a', 'z');
+}
+
+/* XML has no characters up to the space but white space. */
+TDX_INLINE tdx_sixteen tdx_sixteen_spaces(tdx_sixteen bytes) {
+    return tdx_sixteen_within(bytes, 0, ' ');
+}
+
+/* Bit i is the verdict on byte i. */
+TDX_INLINE uint32_t tdx_sixteen_mask(tdx_sixteen verdicts) {
+    return (uint32_t)simde_mm_movemask_epi8(verdicts);
+}
+
+/* The mask of the bytes that belong to a text with `left` bytes to go. */
+TDX_INLINE uint32_t tdx_sixteen_live(size_t left) {
+    return (UINT32_C(1) << TDX_MIN(left, 16)) - 1;
+}
+
+/* One test and its mask together. */
+
+TDX_INLINE uint32_t tdx_sixteen_equal(tdx_sixteen bytes, char c) {
+    return tdx_sixteen_mask(tdx_sixteen_are(bytes, c));
+}
+
+TDX_INLINE uint32_t tdx_sixteen_between(tdx_sixteen bytes, int low, int high) {
+    return tdx_sixteen_mask(tdx_sixteen_within(bytes, low, high));
 }
 
 #endif

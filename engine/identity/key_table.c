@@ -1,7 +1,7 @@
 /* The table of keys: open addressing with linear probing, at most half full. */
 #include "engine/identity/key_table.h"
 
-#include "engine/types/lanes.h"
+#include "base/padded.h"
 
 #include <sys/mman.h>
 

@@ -1,7 +1,7 @@
 /* From the values of fields to keys, and entering those in their tables (cvc-identity-constraint.4). */
 #include "base/map.h"
+#include "base/padded.h"
 #include "engine/identity/state.h"
-#include "engine/types/lanes.h"
 #include "engine/types/lexical.h"
 
 tdx_key tdx_make_key(const tdx_identity *identity, tdx_text bytes) {

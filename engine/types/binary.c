@@ -1,15 +1,15 @@
 /* hexBinary and base64Binary (XSD 1.0 part 2, sections 3.2.15 and 3.2.16). */
-#include "engine/types/lanes.h"
+#include "base/sixteen.h"
 #include "engine/types/lexical.h"
 
 enum { NO_SEXTET = 64 };
 
 const char *tdx_hex_read(tdx_text text, size_t *octets) {
     for (size_t at = 0; at < text.length; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text.data + at);
-        tdx_lanes hex =
-            tdx_lanes_or(tdx_lanes_digits(bytes), tdx_lanes_within(tdx_lanes_lower(bytes), 'a', 'f'));
-        if (~tdx_lanes_mask(hex) & tdx_lanes_live(text.length - at))
+        tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+        tdx_sixteen hex =
+            tdx_sixteen_or(tdx_sixteen_digits(bytes), tdx_sixteen_within(tdx_sixteen_lower(bytes), 'a', 'f'));
+        if (~tdx_sixteen_mask(hex) & tdx_sixteen_live(text.length - at))
             return "it has a character that is not a hexadecimal digit";
     }
     *octets = text.length / 2;
@@ -23,23 +23,23 @@ static unsigned sextet_of(char c) {
 }
 
 /* The slash comes just before the digits. */
-TDX_INLINE tdx_lanes base64_alphabet(tdx_lanes bytes) {
-    return tdx_lanes_or(tdx_lanes_or(tdx_lanes_letters(bytes), tdx_lanes_within(bytes, '/', '9')),
-                        tdx_lanes_are(bytes, '+'));
+TDX_INLINE tdx_sixteen base64_alphabet(tdx_sixteen bytes) {
+    return tdx_sixteen_or(tdx_sixteen_or(tdx_sixteen_letters(bytes), tdx_sixteen_within(bytes, '/', '9')),
+                          tdx_sixteen_are(bytes, '+'));
 }
 
 /* Whether `size` bytes, a multiple of 16 up to 16 * 255, are all sextets and white space; if so, it adds the
  * sextets to the count. Each lane counts its own, by subtracting verdicts of -1. */
 TDX_INLINE bool count_stride(const char *text, size_t size, size_t *sextets) {
-    tdx_lanes counts = simde_mm_setzero_si128(), fine = simde_mm_set1_epi8(-1);
+    tdx_sixteen counts = simde_mm_setzero_si128(), fine = simde_mm_set1_epi8(-1);
     for (size_t at = 0; at < size; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text + at), alphabet = base64_alphabet(bytes);
+        tdx_sixteen bytes = tdx_sixteen_load(text + at), alphabet = base64_alphabet(bytes);
         counts = simde_mm_sub_epi8(counts, alphabet);
-        fine = simde_mm_and_si128(fine, tdx_lanes_or(alphabet, tdx_lanes_spaces(bytes)));
+        fine = simde_mm_and_si128(fine, tdx_sixteen_or(alphabet, tdx_sixteen_spaces(bytes)));
     }
-    if (tdx_lanes_mask(fine) != 0xFFFF)
+    if (tdx_sixteen_mask(fine) != 0xFFFF)
         return false;
-    tdx_lanes sums = simde_mm_sad_epu8(counts, simde_mm_setzero_si128());
+    tdx_sixteen sums = simde_mm_sad_epu8(counts, simde_mm_setzero_si128());
     *sextets += (size_t)simde_mm_extract_epi16(sums, 0) + (size_t)simde_mm_extract_epi16(sums, 4);
     return true;
 }
@@ -53,12 +53,12 @@ static size_t measure_run(tdx_text text, size_t *sextets) {
         at += LONG_STRIDE;
     while (text.length - at >= 16 && count_stride(text.data + at, 16, sextets))
         at += 16;
-    tdx_lanes bytes = tdx_lanes_load(text.data + at);
-    uint32_t spaces = tdx_lanes_mask(tdx_lanes_spaces(bytes));
-    uint32_t fine = (tdx_lanes_mask(base64_alphabet(bytes)) | spaces) & tdx_lanes_live(text.length - at);
+    tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+    uint32_t spaces = tdx_sixteen_mask(tdx_sixteen_spaces(bytes));
+    uint32_t fine = (tdx_sixteen_mask(base64_alphabet(bytes)) | spaces) & tdx_sixteen_live(text.length - at);
     size_t last = (size_t)__builtin_ctz(~fine);
     *sextets += last;
-    for (spaces &= tdx_lanes_live(last); spaces; spaces &= spaces - 1)
+    for (spaces &= tdx_sixteen_live(last); spaces; spaces &= spaces - 1)
         --*sextets;
     return at + last;
 }
@@ -112,21 +112,21 @@ static size_t decode_hex(tdx_text text, char *to) {
     return text.length / 2;
 }
 
-TDX_INLINE tdx_lanes shift_where(tdx_lanes verdicts, int shift) {
+TDX_INLINE tdx_sixteen shift_where(tdx_sixteen verdicts, int shift) {
     return simde_mm_and_si128(verdicts, simde_mm_set1_epi8((int8_t)shift));
 }
 
 /* Sixteen characters of the alphabet become twelve octets; one more byte is written. */
-static void decode_base64_lanes(tdx_lanes bytes, char *to) {
-    tdx_lanes letters = tdx_lanes_or(shift_where(tdx_lanes_within(bytes, 'A', 'Z'), -'A'),
-                                     shift_where(tdx_lanes_within(bytes, 'a', 'z'), 26 - 'a'));
-    tdx_lanes signs = tdx_lanes_or(shift_where(tdx_lanes_are(bytes, '+'), 62 - '+'),
-                                   shift_where(tdx_lanes_are(bytes, '/'), 63 - '/'));
-    tdx_lanes digits = shift_where(tdx_lanes_digits(bytes), 52 - '0');
-    tdx_lanes sextets = simde_mm_add_epi8(bytes, tdx_lanes_or(letters, tdx_lanes_or(signs, digits)));
-    tdx_lanes pairs =
-        tdx_lanes_or(simde_mm_slli_epi16(simde_mm_and_si128(sextets, simde_mm_set1_epi16(0xFF)), 6),
-                     simde_mm_srli_epi16(sextets, 8));
+static void decode_sixteen(tdx_sixteen bytes, char *to) {
+    tdx_sixteen letters = tdx_sixteen_or(shift_where(tdx_sixteen_within(bytes, 'A', 'Z'), -'A'),
+                                         shift_where(tdx_sixteen_within(bytes, 'a', 'z'), 26 - 'a'));
+    tdx_sixteen signs = tdx_sixteen_or(shift_where(tdx_sixteen_are(bytes, '+'), 62 - '+'),
+                                       shift_where(tdx_sixteen_are(bytes, '/'), 63 - '/'));
+    tdx_sixteen digits = shift_where(tdx_sixteen_digits(bytes), 52 - '0');
+    tdx_sixteen sextets = simde_mm_add_epi8(bytes, tdx_sixteen_or(letters, tdx_sixteen_or(signs, digits)));
+    tdx_sixteen pairs =
+        tdx_sixteen_or(simde_mm_slli_epi16(simde_mm_and_si128(sextets, simde_mm_set1_epi16(0xFF)), 6),
+                       simde_mm_srli_epi16(sextets, 8));
     uint32_t groups[4];
     simde_mm_storeu_si128(groups, simde_mm_madd_epi16(pairs, simde_mm_set1_epi32(1 << 16 | 1 << 12)));
     for (size_t i = 0; i < 4; i++) {
@@ -140,8 +140,8 @@ static size_t decode_base64(tdx_text text, char *to) {
     uint32_t bits = 0, bit_count = 0;
     for (size_t at = 0; at < text.length;) {
         if (!bit_count && text.length - at >= 16 &&
-            tdx_lanes_mask(base64_alphabet(tdx_lanes_load(text.data + at))) == 0xFFFF) {
-            decode_base64_lanes(tdx_lanes_load(text.data + at), to + count);
+            tdx_sixteen_mask(base64_alphabet(tdx_sixteen_load(text.data + at))) == 0xFFFF) {
+            decode_sixteen(tdx_sixteen_load(text.data + at), to + count);
             at += 16, count += 12;
             continue;
         }

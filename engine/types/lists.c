@@ -8,15 +8,15 @@ typedef struct number_masks {
     uint64_t digits, points, signs, marks; /* a mark is the E of an exponent */
 } number_masks;
 
-TDX_INLINE uint64_t placed(tdx_lanes verdicts, unsigned at) {
-    return (uint64_t)tdx_lanes_mask(verdicts) << at;
+TDX_INLINE uint64_t placed(tdx_sixteen verdicts, unsigned at) {
+    return (uint64_t)tdx_sixteen_mask(verdicts) << at;
 }
 
 TDX_INLINE uint64_t find_spaces(const char *text) {
     uint64_t spaces = 0;
 #pragma GCC unroll 4
     for (unsigned at = 0; at < WINDOW; at += 16)
-        spaces |= placed(tdx_lanes_spaces(tdx_lanes_load(text + at)), at);
+        spaces |= placed(tdx_sixteen_spaces(tdx_sixteen_load(text + at)), at);
     return spaces;
 }
 
@@ -24,14 +24,14 @@ TDX_INLINE number_masks find_numbers(const char *text, uint64_t items, bool has_
     number_masks masks = {0};
 #pragma GCC unroll 4
     for (unsigned at = 0; at < WINDOW; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text + at);
-        masks.digits |= placed(tdx_lanes_digits(bytes), at);
-        masks.points |= placed(tdx_lanes_are(bytes, '.'), at);
-        masks.signs |= placed(tdx_lanes_or(tdx_lanes_are(bytes, '-'), tdx_lanes_are(bytes, '+')), at);
+        tdx_sixteen bytes = tdx_sixteen_load(text + at);
+        masks.digits |= placed(tdx_sixteen_digits(bytes), at);
+        masks.points |= placed(tdx_sixteen_are(bytes, '.'), at);
+        masks.signs |= placed(tdx_sixteen_or(tdx_sixteen_are(bytes, '-'), tdx_sixteen_are(bytes, '+')), at);
     }
     if (has_exponents && items & ~(masks.digits | masks.points | masks.signs))
         for (unsigned at = 0; at < WINDOW; at += 16)
-            masks.marks |= placed(tdx_lanes_are(tdx_lanes_lower(tdx_lanes_load(text + at)), 'e'), at);
+            masks.marks |= placed(tdx_sixteen_are(tdx_sixteen_lower(tdx_sixteen_load(text + at)), 'e'), at);
     return (number_masks){masks.digits & items, masks.points & items, masks.signs & items,
                           masks.marks & items};
 }

@@ -35,10 +35,10 @@ TDX_INLINE bool has_uri_marks(const char *text, size_t length) {
         uint64_t found = 0;
 #pragma GCC unroll 2
         for (unsigned half = 0; half < 32; half += 16) {
-            tdx_lanes bytes = tdx_lanes_load(text + at + half);
-            tdx_lanes marks =
-                tdx_lanes_or(tdx_lanes_within(bytes, '#', '%'), tdx_lanes_within(bytes, '[', ']'));
-            found |= (uint64_t)tdx_lanes_mask(marks) << half;
+            tdx_sixteen bytes = tdx_sixteen_load(text + at + half);
+            tdx_sixteen marks =
+                tdx_sixteen_or(tdx_sixteen_within(bytes, '#', '%'), tdx_sixteen_within(bytes, '[', ']'));
+            found |= (uint64_t)tdx_sixteen_mask(marks) << half;
         }
         if (found & ((UINT64_C(1) << TDX_MIN(length - at, 32)) - 1))
             return true;
@@ -49,7 +49,7 @@ TDX_INLINE bool has_uri_marks(const char *text, size_t length) {
 /* Without those marks, a fragment is always right, and so are letters before a slash, or before a colon that
  * something follows. */
 SHORTCUT(accept_uri) {
-    size_t letters = (size_t)__builtin_ctz(~tdx_lanes_mask(tdx_lanes_letters(tdx_lanes_load(text))));
+    size_t letters = (size_t)__builtin_ctz(~tdx_sixteen_mask(tdx_sixteen_letters(tdx_sixteen_load(text))));
     bool starts_well = text[0] == '#' || text[letters] == '/' ||
                        (letters && text[letters] == ':' && (uint8_t)text[letters + 1] > ' ');
     if (TDX_LIKELY(starts_well && letters + 1 < length && !has_uri_marks(text, length)))
@@ -80,10 +80,11 @@ SHORTCUT(accept_token) {
 /* ASCII name characters. The colon comes just after the digits. */
 TDX_INLINE bool is_ascii_name(const char *text, size_t length, char last_digit) {
     for (;; text += 16, length -= 16) {
-        tdx_lanes bytes = tdx_lanes_load(text);
-        tdx_lanes marks = tdx_lanes_or(tdx_lanes_within(bytes, '-', '.'), tdx_lanes_are(bytes, '_'));
-        tdx_lanes fine = tdx_lanes_or(tdx_lanes_letters(bytes), tdx_lanes_within(bytes, '0', last_digit));
-        uint32_t others = ~tdx_lanes_mask(tdx_lanes_or(fine, marks)) & tdx_lanes_live(length);
+        tdx_sixteen bytes = tdx_sixteen_load(text);
+        tdx_sixteen marks = tdx_sixteen_or(tdx_sixteen_within(bytes, '-', '.'), tdx_sixteen_are(bytes, '_'));
+        tdx_sixteen fine =
+            tdx_sixteen_or(tdx_sixteen_letters(bytes), tdx_sixteen_within(bytes, '0', last_digit));
+        uint32_t others = ~tdx_sixteen_mask(tdx_sixteen_or(fine, marks)) & tdx_sixteen_live(length);
         if (length <= 16 || others)
             return !others;
     }
@@ -105,16 +106,16 @@ SHORTCUT(accept_boolean) {
 }
 
 /* The low four bits of sixteen bytes, the first byte's highest: "2024-05..." gives 0x2024D05... */
-TDX_INLINE uint64_t pack_digits(tdx_lanes bytes) {
-    tdx_lanes digits = simde_mm_and_si128(bytes, simde_mm_set1_epi8(0x0F));
-    tdx_lanes pairs = simde_mm_srli_epi16(tdx_lanes_or(digits, simde_mm_slli_epi16(digits, 12)), 8);
+TDX_INLINE uint64_t pack_digits(tdx_sixteen bytes) {
+    tdx_sixteen digits = simde_mm_and_si128(bytes, simde_mm_set1_epi8(0x0F));
+    tdx_sixteen pairs = simde_mm_srli_epi16(tdx_sixteen_or(digits, simde_mm_slli_epi16(digits, 12)), 8);
     return __builtin_bswap64((uint64_t)simde_mm_cvtsi128_si64(simde_mm_packus_epi16(pairs, pairs)));
 }
 
 /* The bytes that are not digits among the first 32, and the one after the last. */
 TDX_INLINE uint64_t non_digits(const char *text, size_t length) {
-    uint64_t digits = tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text))) |
-                      tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text + 16))) << 16;
+    uint64_t digits = tdx_sixteen_mask(tdx_sixteen_digits(tdx_sixteen_load(text))) |
+                      tdx_sixteen_mask(tdx_sixteen_digits(tdx_sixteen_load(text + 16))) << 16;
     uint64_t end = UINT64_C(1) << length;
     return (~digits & (end - 1)) | end;
 }
@@ -127,9 +128,9 @@ SHORTCUT(accept_integer) {
     size_t minus = text[0] == '-', count = length - minus;
     if (count - 1 >= TDX_PACKED_DIGITS)
         return false;
-    tdx_lanes bytes = tdx_lanes_load(text + minus);
+    tdx_sixteen bytes = tdx_sixteen_load(text + minus);
     uint64_t magnitude = pack_digits(bytes) >> (64 - 4 * count);
-    bool is_digits = (size_t)__builtin_ctz(~tdx_lanes_mask(tdx_lanes_digits(bytes))) >= count;
+    bool is_digits = (size_t)__builtin_ctz(~tdx_sixteen_mask(tdx_sixteen_digits(bytes))) >= count;
     return is_digits & in_range(type, with_sign(magnitude, minus));
 }
 
@@ -167,7 +168,7 @@ TDX_NOINLINE SHORTCUT(accept_near_bound) {
         point > TDX_PACKED_DIGITS - TDX_FIXED_POINT_SCALE)
         return false;
     size_t fraction = count - point - (point < count), kept = TDX_MIN(fraction, TDX_FIXED_POINT_SCALE);
-    uint64_t packed = pack_digits(tdx_lanes_load(text + minus));
+    uint64_t packed = pack_digits(tdx_sixteen_load(text + minus));
     uint64_t whole = packed >> (64 - 4 * point),
              part = (packed << 4 * (point + 1)) & ~(UINT64_MAX >> 4 * kept);
     uint64_t cut = whole << 4 * TDX_FIXED_POINT_SCALE | part >> (64 - 4 * TDX_FIXED_POINT_SCALE);
@@ -178,10 +179,10 @@ TDX_NOINLINE SHORTCUT(accept_near_bound) {
 
 /* Whether it is -?D*.?D* with a digit, in at most sixteen bytes. `points` gets the mask of its point. */
 TDX_INLINE bool is_short_decimal(const char *text, size_t length, uint32_t *points) {
-    tdx_lanes bytes = tdx_lanes_load(text);
+    tdx_sixteen bytes = tdx_sixteen_load(text);
     uint32_t live = (UINT32_C(1) << (length & 31)) - 1,
-             digits = tdx_lanes_mask(tdx_lanes_digits(bytes)) & live;
-    *points = tdx_lanes_mask(tdx_lanes_are(bytes, '.')) & live;
+             digits = tdx_sixteen_mask(tdx_sixteen_digits(bytes)) & live;
+    *points = tdx_sixteen_mask(tdx_sixteen_are(bytes, '.')) & live;
     uint32_t known = digits | (*points & (0 - *points)) | (text[0] == '-');
     return length <= 16 && known == live && digits;
 }
@@ -205,7 +206,7 @@ SHORTCUT(accept_fixed_point) {
     if (TDX_LIKELY(is_short_decimal(text, length, &points))) {
         size_t minus = text[0] == '-', point = (size_t)__builtin_ctz(points | 1U << length);
         size_t whole = point - minus, fraction = length - point - (points != 0);
-        uint64_t units = pack_digits(tdx_lanes_load(text + minus)) >> ((64 - 4 * whole) & 63);
+        uint64_t units = pack_digits(tdx_sixteen_load(text + minus)) >> ((64 - 4 * whole) & 63);
         int64_t least = (int64_t)((units ^ (0 - minus)) << FRACTION_BITS);
         if (TDX_LIKELY(whole - 1 < TDX_PACKED_DIGITS - TDX_FIXED_POINT_SCALE && least >= type->low &&
                        least + (1 << FRACTION_BITS) <= type->high && whole + fraction <= type->first >> 16 &&
@@ -216,9 +217,10 @@ SHORTCUT(accept_fixed_point) {
 }
 
 /* Whether each of the first `count` bytes lies between those of two models of sixteen. */
-TDX_INLINE bool fits_model(tdx_lanes bytes, const char *least, const char *most, size_t count) {
-    tdx_lanes held = simde_mm_min_epu8(simde_mm_max_epu8(bytes, tdx_lanes_load(least)), tdx_lanes_load(most));
-    return !(~tdx_lanes_mask(simde_mm_cmpeq_epi8(held, bytes)) & tdx_lanes_live(count));
+TDX_INLINE bool fits_model(tdx_sixteen bytes, const char *least, const char *most, size_t count) {
+    tdx_sixteen held =
+        simde_mm_min_epu8(simde_mm_max_epu8(bytes, tdx_sixteen_load(least)), tdx_sixteen_load(most));
+    return !(~tdx_sixteen_mask(simde_mm_cmpeq_epi8(held, bytes)) & tdx_sixteen_live(count));
 }
 
 /* Two digits, in an order that compares as they do. */
@@ -230,7 +232,7 @@ TDX_INLINE unsigned pair_at(const char *text) {
 TDX_INLINE bool is_usual_date(const char *text) {
     static const uint8_t last_days[32] = {0,    0x31, 0x28, 0x31,          0x30, 0x31, 0x30,
                                           0x31, 0x31, 0x30, [0x10] = 0x31, 0x30, 0x31};
-    tdx_lanes bytes = tdx_lanes_load(text);
+    tdx_sixteen bytes = tdx_sixteen_load(text);
     uint64_t packed = pack_digits(bytes);
     return fits_model(bytes, "0000-00-00      ", "9999-19-39      ", 10) & (packed >> 48 != 0) &
            ((packed >> 24 & 0xFF) - 1 < last_days[packed >> 36 & 0x1F]);
@@ -239,7 +241,7 @@ TDX_INLINE bool is_usual_date(const char *text) {
 TDX_INLINE bool is_usual_zone(const char *text, size_t length) {
     if (length <= 1)
         return !length | (text[0] == 'Z');
-    return length == 6 && fits_model(tdx_lanes_load(text), "+00:00          ", "-19:59          ", 6) &&
+    return length == 6 && fits_model(tdx_sixteen_load(text), "+00:00          ", "-19:59          ", 6) &&
            text[0] != ',' && pair_at(text + 1) <= pair_at("13");
 }
 
@@ -248,13 +250,14 @@ SHORTCUT(accept_date) {
 }
 
 SHORTCUT(accept_time) {
-    if (length < 8 || !fits_model(tdx_lanes_load(text), "00:00:00        ", "29:59:59        ", 8) ||
+    if (length < 8 || !fits_model(tdx_sixteen_load(text), "00:00:00        ", "29:59:59        ", 8) ||
         pair_at(text) > pair_at("23"))
         return false;
     text += 8, length -= 8;
     if (length < 2 || text[0] != '.')
         return is_usual_zone(text, length);
-    uint32_t digits = tdx_lanes_mask(tdx_lanes_digits(tdx_lanes_load(text + 1))) & tdx_lanes_live(length - 1);
+    uint32_t digits =
+        tdx_sixteen_mask(tdx_sixteen_digits(tdx_sixteen_load(text + 1))) & tdx_sixteen_live(length - 1);
     size_t end = 1 + (size_t)__builtin_ctz(~digits);
     return end > 1 && is_usual_zone(text + end, length - end);
 }
@@ -296,13 +299,13 @@ TDX_NOINLINE SHORTCUT(accept_pattern) {
 
 SHORTCUT(accept_stencil) {
     const tdx_stencil *stencil = &checker->stencils[type->first];
-    tdx_lanes bytes = tdx_lanes_load(text), fine = simde_mm_setzero_si128();
+    tdx_sixteen bytes = tdx_sixteen_load(text), fine = simde_mm_setzero_si128();
 #pragma GCC unroll 3
     for (size_t i = 0; i < TDX_STENCIL_RANGES; i++)
-        fine = tdx_lanes_or(fine,
-                            simde_mm_cmpgt_epi8(simde_mm_add_epi8(bytes, tdx_lanes_load(stencil->shifts[i])),
-                                                tdx_lanes_load(stencil->floors[i])));
-    if (TDX_UNLIKELY(length > (size_t)__builtin_ctz(~tdx_lanes_mask(fine)) ||
+        fine = tdx_sixteen_or(
+            fine, simde_mm_cmpgt_epi8(simde_mm_add_epi8(bytes, tdx_sixteen_load(stencil->shifts[i])),
+                                      tdx_sixteen_load(stencil->floors[i])));
+    if (TDX_UNLIKELY(length > (size_t)__builtin_ctz(~tdx_sixteen_mask(fine)) ||
                      !(stencil->lengths >> length & 1)))
         return accept_pattern(checker, type, text, length);
     return type->inner == TDX_SHORTCUT_ANY || tdx_shortcuts[type->inner](checker, type, text, length);

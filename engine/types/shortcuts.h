@@ -2,7 +2,7 @@
 #ifndef TDX_ENGINE_TYPES_SHORTCUTS_H
 #define TDX_ENGINE_TYPES_SHORTCUTS_H
 
-#include "engine/types/lanes.h"
+#include "base/padded.h"
 #include "engine/types/types.h"
 
 /* Packed decimal has a digit in each four bits: 140 is 0x140 and -7 is -0x7. It keeps the order of numbers,

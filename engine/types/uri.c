@@ -2,16 +2,16 @@
  *
  * Escaping makes every character legal but % # [ and ], so all that can be wrong is one of those, or what
  * comes before the first colon. */
-#include "engine/types/lanes.h"
+#include "base/sixteen.h"
 #include "engine/types/lexical.h"
 
 /* The offset of the first of : / ? and #, or the length. */
 static size_t first_delimiter(tdx_text text) {
     for (size_t at = 0; at < text.length; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text.data + at);
-        uint32_t found =
-            tdx_lanes_mask(tdx_lanes_or(tdx_lanes_or(tdx_lanes_are(bytes, ':'), tdx_lanes_are(bytes, '/')),
-                                        tdx_lanes_or(tdx_lanes_are(bytes, '?'), tdx_lanes_are(bytes, '#'))));
+        tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+        uint32_t found = tdx_sixteen_mask(
+            tdx_sixteen_or(tdx_sixteen_or(tdx_sixteen_are(bytes, ':'), tdx_sixteen_are(bytes, '/')),
+                           tdx_sixteen_or(tdx_sixteen_are(bytes, '?'), tdx_sixteen_are(bytes, '#'))));
         if (found)
             return TDX_MIN(at + (size_t)__builtin_ctz(found), text.length);
     }
@@ -20,10 +20,11 @@ static size_t first_delimiter(tdx_text text) {
 
 static bool is_scheme(tdx_text text) {
     for (size_t at = 0; at < text.length; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text.data + at);
-        tdx_lanes marks = tdx_lanes_or(tdx_lanes_are(bytes, '+'), tdx_lanes_within(bytes, '-', '.'));
-        tdx_lanes fine = tdx_lanes_or(tdx_lanes_or(tdx_lanes_letters(bytes), tdx_lanes_digits(bytes)), marks);
-        if (~tdx_lanes_mask(fine) & tdx_lanes_live(text.length - at))
+        tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+        tdx_sixteen marks = tdx_sixteen_or(tdx_sixteen_are(bytes, '+'), tdx_sixteen_within(bytes, '-', '.'));
+        tdx_sixteen fine =
+            tdx_sixteen_or(tdx_sixteen_or(tdx_sixteen_letters(bytes), tdx_sixteen_digits(bytes)), marks);
+        if (~tdx_sixteen_mask(fine) & tdx_sixteen_live(text.length - at))
             return false;
     }
     return text.length && tdx_is_letter(text.data[0]);
@@ -114,10 +115,11 @@ const char *tdx_uri_read(tdx_text text) {
     }
     bool has_fragment = false, is_bracketed = false;
     for (size_t at = 0; at < text.length; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text.data + at);
-        tdx_lanes marks = tdx_lanes_or(tdx_lanes_or(tdx_lanes_are(bytes, '%'), tdx_lanes_are(bytes, '#')),
-                                       tdx_lanes_or(tdx_lanes_are(bytes, '['), tdx_lanes_are(bytes, ']')));
-        uint32_t found = tdx_lanes_mask(marks) & tdx_lanes_live(text.length - at);
+        tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+        tdx_sixteen marks =
+            tdx_sixteen_or(tdx_sixteen_or(tdx_sixteen_are(bytes, '%'), tdx_sixteen_are(bytes, '#')),
+                           tdx_sixteen_or(tdx_sixteen_are(bytes, '['), tdx_sixteen_are(bytes, ']')));
+        uint32_t found = tdx_sixteen_mask(marks) & tdx_sixteen_live(text.length - at);
         for (; found; found &= found - 1) {
             size_t i = at + (size_t)__builtin_ctz(found);
             char c = text.data[i];

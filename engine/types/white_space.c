@@ -1,5 +1,5 @@
 /* The whiteSpace facet (XSD 1.0 part 2, section 4.3.6). */
-#include "engine/types/lanes.h"
+#include "base/sixteen.h"
 #include "engine/types/lexical.h"
 
 bool tdx_is_normalized(tdx_text text, tdx_white_space white_space) {
@@ -9,13 +9,13 @@ bool tdx_is_normalized(tdx_text text, tdx_white_space white_space) {
     if (collapses && (text.data[0] == ' ' || text.data[text.length - 1] == ' '))
         return false;
     for (size_t at = 0; at < text.length; at += 16) {
-        tdx_lanes bytes = tdx_lanes_load(text.data + at);
-        tdx_lanes changed = tdx_lanes_within(bytes, 0, ' ' - 1);
+        tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
+        tdx_sixteen changed = tdx_sixteen_within(bytes, 0, ' ' - 1);
         if (collapses)
-            changed = tdx_lanes_or(
-                changed, simde_mm_and_si128(tdx_lanes_are(bytes, ' '),
-                                            tdx_lanes_are(tdx_lanes_load(text.data + at + 1), ' ')));
-        if (tdx_lanes_mask(changed) & tdx_lanes_live(text.length - at))
+            changed = tdx_sixteen_or(
+                changed, simde_mm_and_si128(tdx_sixteen_are(bytes, ' '),
+                                            tdx_sixteen_are(tdx_sixteen_load(text.data + at + 1), ' ')));
+        if (tdx_sixteen_mask(changed) & tdx_sixteen_live(text.length - at))
             return false;
     }
     return true;

@@ -9,7 +9,7 @@ typedef struct drawing {
     size_t length;  /* places so far; one more than there are when it has run over */
 } drawing;
 
-/* The widest of the set's ranges in ASCII, as tdx_lanes_within tests them. */
+/* The widest of the set's ranges in ASCII, as tdx_sixteen_within tests them. */
 static void draw_set(drawing *work, const tdx_character_set *set) {
     size_t place = work->length++;
     if (place >= TDX_STENCIL_SIZE)
