@@ -51,6 +51,15 @@ static inline uint32_t tdx_tables_count(const tdx_tables *tables, tdx_part part,
     return (uint32_t)(tables->block->arrays[part][array].size / item_size);
 }
 
+/* Where an array of tables, or of a builder, is, and its size in bytes. The compiler runs the engine's code
+ * on what it has built so far, so the parts find their arrays through one of these. */
+typedef const void *(*tdx_array_finder)(const void *source, tdx_part part, int array, size_t *size);
+
+static inline const void *tdx_find_in_tables(const void *tables, tdx_part part, int array, size_t *size) {
+    *size = tdx_tables_count(tables, part, array, 1);
+    return tdx_tables_array(tables, part, array);
+}
+
 static inline bool tdx_tables_have(const tdx_tables *tables, tdx_part part) {
     return tables && tables->block->arrays[part][0].size;
 }

@@ -4,12 +4,17 @@
 
 enum { RUN_CLASS_MASK = (1 << TDX_RUN_CLASS_BITS) - 1 };
 
+void tdx_matcher_attach(tdx_matcher *matcher, tdx_array_finder find, const void *source) {
+    size_t size;
+    matcher->patterns = find(source, TDX_PART_PATTERNS, TDX_PATTERNS_RECORDS, &size);
+    matcher->cells = find(source, TDX_PART_PATTERNS, TDX_PATTERNS_CELLS, &size);
+    matcher->bounds = find(source, TDX_PART_PATTERNS, TDX_PATTERNS_BOUNDS, &size);
+    matcher->instructions = find(source, TDX_PART_PATTERNS, TDX_PATTERNS_INSTRUCTIONS, &size);
+    matcher->counters = find(source, TDX_PART_PATTERNS, TDX_PATTERNS_COUNTERS, &size);
+}
+
 void tdx_matcher_init(tdx_matcher *matcher, tdx_heap *heap, const tdx_tables *tables) {
-    matcher->patterns = tdx_tables_array(tables, TDX_PART_PATTERNS, TDX_PATTERNS_RECORDS);
-    matcher->cells = tdx_tables_array(tables, TDX_PART_PATTERNS, TDX_PATTERNS_CELLS);
-    matcher->bounds = tdx_tables_array(tables, TDX_PART_PATTERNS, TDX_PATTERNS_BOUNDS);
-    matcher->instructions = tdx_tables_array(tables, TDX_PART_PATTERNS, TDX_PATTERNS_INSTRUCTIONS);
-    matcher->counters = tdx_tables_array(tables, TDX_PART_PATTERNS, TDX_PATTERNS_COUNTERS);
+    tdx_matcher_attach(matcher, tdx_find_in_tables, tables);
     matcher->heap = heap;
 }
 

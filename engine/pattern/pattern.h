@@ -67,6 +67,9 @@ typedef struct tdx_matcher {
 /* The tables need have no patterns. A matcher may be zeroed, or be moved to other tables in the same heap. */
 void tdx_matcher_init(tdx_matcher *matcher, tdx_heap *heap, const tdx_tables *tables);
 
+/* Points the matcher at the arrays of any source. */
+void tdx_matcher_attach(tdx_matcher *matcher, tdx_array_finder find, const void *source);
+
 /* Matches a text that comes in pieces, each of whole characters. */
 void tdx_matcher_begin(tdx_matcher *matcher, uint32_t pattern);
 void tdx_matcher_feed(tdx_matcher *matcher, tdx_text piece);

@@ -125,7 +125,7 @@ bool tdx_types_check(const tdx_tables *tables) {
     if (!tdx_tables_have(tables, TDX_PART_TYPES))
         return true;
     tdx_checker view = {0};
-    tdx_checker_attach(&view, tables);
+    tdx_checker_attach(&view, tdx_find_in_tables, tables);
     uint32_t count = COUNT_OF(TDX_TYPES_DATATYPES, tdx_datatype);
     for (uint32_t i = 0; i < count; i++) {
         const tdx_datatype *type = &view.datatypes[i];

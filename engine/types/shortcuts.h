@@ -31,9 +31,6 @@ TDX_INLINE size_t tdx_spelling_hash(const tdx_datatype *type, const char *text, 
 /* Where an enumerator's key starts its search among the slots, before masking. */
 uint32_t tdx_enumerator_hash(tdx_text key);
 
-/* Points the checker at the tables' arrays. */
-void tdx_checker_attach(tdx_checker *checker, const tdx_tables *tables);
-
 /* types.c */
 bool tdx_general_shortcut(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length);
 

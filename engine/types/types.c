@@ -29,21 +29,22 @@ tdx_prefixes tdx_prefixes_of(const struct tdx_bindings *bindings) {
     return (tdx_prefixes){find_binding, bindings};
 }
 
-void tdx_checker_attach(tdx_checker *checker, const tdx_tables *tables) {
-    checker->datatypes = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_DATATYPES);
-    checker->facets = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_FACETS);
-    checker->members = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_MEMBERS);
-    checker->slots = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_SLOTS);
-    checker->patterns = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_PATTERNS);
-    checker->enumerators = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_ENUMERATORS);
-    checker->spellings = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_SPELLINGS);
-    checker->stencils = tdx_tables_array(tables, TDX_PART_TYPES, TDX_TYPES_STENCILS);
-    checker->strings = tables->names.strings;
+void tdx_checker_attach(tdx_checker *checker, tdx_array_finder find, const void *source) {
+    size_t size;
+    checker->datatypes = find(source, TDX_PART_TYPES, TDX_TYPES_DATATYPES, &size);
+    checker->facets = find(source, TDX_PART_TYPES, TDX_TYPES_FACETS, &size);
+    checker->members = find(source, TDX_PART_TYPES, TDX_TYPES_MEMBERS, &size);
+    checker->slots = find(source, TDX_PART_TYPES, TDX_TYPES_SLOTS, &size);
+    checker->patterns = find(source, TDX_PART_TYPES, TDX_TYPES_PATTERNS, &size);
+    checker->enumerators = find(source, TDX_PART_TYPES, TDX_TYPES_ENUMERATORS, &size);
+    checker->spellings = find(source, TDX_PART_TYPES, TDX_TYPES_SPELLINGS, &size);
+    checker->stencils = find(source, TDX_PART_TYPES, TDX_TYPES_STENCILS, &size);
+    checker->strings = find(source, TDX_PART_NAMES, TDX_NAMES_STRINGS, &size);
 }
 
 void tdx_checker_init(tdx_checker *checker, tdx_heap *heap, const tdx_tables *tables) {
     *checker = (tdx_checker){.heap = heap, .matcher = TDX_NEW(heap, tdx_matcher, 1)};
-    tdx_checker_attach(checker, tables);
+    tdx_checker_attach(checker, tdx_find_in_tables, tables);
     tdx_matcher_init(checker->matcher, heap, tables);
 }
 

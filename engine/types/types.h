@@ -49,6 +49,9 @@ typedef struct tdx_checker {
 /* The tables have a types part, and outlive the checker. Its memory goes with the heap. */
 void tdx_checker_init(tdx_checker *checker, tdx_heap *heap, const tdx_tables *tables);
 
+/* Points the checker, but not its matcher, at the arrays of any source. */
+void tdx_checker_attach(tdx_checker *checker, tdx_array_finder find, const void *source);
+
 typedef bool (*tdx_shortcut)(tdx_checker *checker, const tdx_datatype *type, const char *text, size_t length);
 extern const tdx_shortcut tdx_shortcuts[TDX_SHORTCUT_COUNT];
 

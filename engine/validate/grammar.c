@@ -8,7 +8,7 @@ typedef struct {
 
 static const void *array_of(arrays from, int array, size_t item_size, uint32_t *count) {
     size_t size;
-    const void *items = from.find(from.source, array, &size);
+    const void *items = from.find(from.source, TDX_PART_GRAMMAR, array, &size);
     *count = (uint32_t)(size / item_size);
     return items;
 }
@@ -32,13 +32,8 @@ tdx_grammar tdx_grammar_in(tdx_array_finder find, const void *source) {
     return g;
 }
 
-static const void *find_in_tables(const void *source, int array, size_t *size) {
-    *size = tdx_tables_count(source, TDX_PART_GRAMMAR, array, 1);
-    return tdx_tables_array(source, TDX_PART_GRAMMAR, array);
-}
-
 tdx_grammar tdx_grammar_of(const tdx_tables *tables) {
-    return tdx_grammar_in(find_in_tables, tables);
+    return tdx_grammar_in(tdx_find_in_tables, tables);
 }
 
 bool tdx_wildcard_allows(const tdx_grammar *grammar, const tdx_wildcard *wildcard, uint32_t namespace_id) {

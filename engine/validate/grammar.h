@@ -182,9 +182,6 @@ typedef struct tdx_grammar {
         list_count, model_count, edge_count, state_count, move_count, counter_count, slot_count;
 } tdx_grammar;
 
-/* Where an array is, and its size in bytes. */
-typedef const void *(*tdx_array_finder)(const void *source, int array, size_t *size);
-
 /* The arrays of any source, and of tables. For a builder, see gen/grammar/grammar.h. */
 tdx_grammar tdx_grammar_in(tdx_array_finder find, const void *source);
 tdx_grammar tdx_grammar_of(const tdx_tables *tables);

@@ -253,11 +253,6 @@ void tdx_build_grammar(tdx_builder *builder, const tdx_xsd_schema *schema) {
         tdx_raise(builder->heap, builder->reporter->status);
 }
 
-static const void *find_in_builder(const void *source, int array, size_t *size) {
-    *size = tdx_builder_count(source, TDX_PART_GRAMMAR, array, 1);
-    return tdx_builder_items(source, TDX_PART_GRAMMAR, array);
-}
-
 tdx_grammar tdx_grammar_built(const tdx_builder *builder) {
-    return tdx_grammar_in(find_in_builder, builder);
+    return tdx_grammar_in(tdx_find_in_builder, builder);
 }

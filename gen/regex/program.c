@@ -16,14 +16,8 @@ tdx_regexes *tdx_regexes_new(tdx_builder *builder, bool is_strict) {
 }
 
 tdx_matcher *tdx_regexes_matcher(tdx_regexes *regexes) {
-    const tdx_builder *builder = regexes->builder;
-    tdx_matcher *matcher = &regexes->matcher;
-    matcher->patterns = tdx_builder_items(builder, TDX_PART_PATTERNS, TDX_PATTERNS_RECORDS);
-    matcher->cells = tdx_builder_items(builder, TDX_PART_PATTERNS, TDX_PATTERNS_CELLS);
-    matcher->bounds = tdx_builder_items(builder, TDX_PART_PATTERNS, TDX_PATTERNS_BOUNDS);
-    matcher->instructions = tdx_builder_items(builder, TDX_PART_PATTERNS, TDX_PATTERNS_INSTRUCTIONS);
-    matcher->counters = tdx_builder_items(builder, TDX_PART_PATTERNS, TDX_PATTERNS_COUNTERS);
-    return matcher;
+    tdx_matcher_attach(&regexes->matcher, tdx_find_in_builder, regexes->builder);
+    return &regexes->matcher;
 }
 
 const char *tdx_regex_excess(tdx_regexes *regexes, const tdx_regex *regex) {

@@ -35,6 +35,12 @@ static inline uint32_t tdx_builder_count(const tdx_builder *builder, tdx_part pa
     return (uint32_t)(builder->arrays[part][array].length / item_size);
 }
 
+/* The tdx_array_finder of a builder. */
+static inline const void *tdx_find_in_builder(const void *builder, tdx_part part, int array, size_t *size) {
+    *size = tdx_builder_count(builder, part, array, 1);
+    return tdx_builder_items(builder, part, array);
+}
+
 /* Equal arguments give equal results. Numbers are given in order of first use, and are final at once. */
 tdx_string tdx_builder_string(tdx_builder *builder, tdx_text text);
 uint32_t tdx_builder_namespace(tdx_builder *builder, tdx_text uri);

@@ -130,17 +130,8 @@ tdx_simple_type *tdx_find_builtin_type(tdx_type_set *set, tdx_text name) {
 }
 
 tdx_checker *tdx_type_set_checker(tdx_type_set *set) {
-    const tdx_builder *builder = set->builder;
     tdx_checker *checker = &set->checker;
-    checker->datatypes = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_DATATYPES);
-    checker->facets = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_FACETS);
-    checker->members = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_MEMBERS);
-    checker->slots = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_SLOTS);
-    checker->patterns = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_PATTERNS);
-    checker->enumerators = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_ENUMERATORS);
-    checker->spellings = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_SPELLINGS);
-    checker->stencils = tdx_builder_items(builder, TDX_PART_TYPES, TDX_TYPES_STENCILS);
-    checker->strings = tdx_builder_items(builder, TDX_PART_NAMES, TDX_NAMES_STRINGS);
+    tdx_checker_attach(checker, tdx_find_in_builder, set->builder);
     checker->matcher = tdx_regexes_matcher(set->regexes);
     checker->prefixes = (tdx_prefixes){0};
     return checker;
