@@ -17,7 +17,7 @@ enum {
 };
 
 /* A run is its first character, shifted left by this much, and the number of its class. */
-enum { TDX_RUN_CLASS_BITS = 11 };
+enum { TDX_RUN_CLASS_BITS = 11, TDX_RUN_CLASS_MASK = (1 << TDX_RUN_CLASS_BITS) - 1 };
 
 /* A state of a DFA is the offset of its row, and the start is 0. A row's first cell is 1 if the state
  * accepts; the others hold the next state for each class. */

@@ -19,8 +19,7 @@ const tdx_xsd_type *tdx_xsd_simple_type_of(tdx_xsd_assembly *assembly, tdx_xsd_d
 const tdx_xsd_type *tdx_xsd_restrict_content(tdx_xsd_assembly *assembly, const tdx_xsd_type *base,
                                              const tdx_xsd_node *restriction);
 
-/* Checks what an element or attribute declaration does with its simple type, and its default or fixed value.
- */
+/* values.c: checks a declaration's use of its simple type, and its default or fixed value. */
 void tdx_xsd_check_value(tdx_xsd_assembly *assembly, const tdx_simple_type *type, const tdx_xsd_value *value,
                          const tdx_xsd_node *declaration);
 
