@@ -108,4 +108,11 @@ static inline bool tdx_list_next(tdx_text *rest, tdx_text *item) {
     return at > start;
 }
 
+static inline bool tdx_list_has(tdx_text list, tdx_text wanted) {
+    for (tdx_text item; tdx_list_next(&list, &item);)
+        if (tdx_text_equal(item, wanted))
+            return true;
+    return false;
+}
+
 #endif

@@ -498,11 +498,8 @@ static bool write_repeat(author *a, const tdx_plan_node *list, budget allowed) {
 
 static bool write_node(author *a, const tdx_plan_node *node, budget allowed) {
     const tdx_limits *limits = a->builder->limits;
-    if (a->frames / 4 > limits->of[TDX_LIMIT_NESTING]) {
-        tdx_reportf(a->builder->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED}, TDX_LIMIT_FORMAT,
-                    TDX_LIMIT_ARGUMENTS(limits, TDX_LIMIT_NESTING));
-        tdx_raise(a->heap, TDX_LIMIT_REACHED);
-    }
+    if (a->frames / 4 > limits->of[TDX_LIMIT_NESTING])
+        tdx_builder_reach_limit(a->builder, TDX_LIMIT_NESTING);
     if (a->depth >= USUAL_DEPTH || a->frames > limits->of[TDX_LIMIT_NESTING])
         allowed = (budget){0, NATURAL};
     a->frames++;

@@ -88,11 +88,9 @@ static tdx_plan_node *plan_substitutes(tdx_plan *plan, const tdx_xsd_element *he
 }
 
 static bool is_declared(const tdx_xsd_schema *schema, tdx_xsd_name name) {
-    for (size_t i = 0; i < schema->elements.count; i++) {
-        const tdx_xsd_element *element = schema->elements.items[i];
-        if (tdx_text_equal(element->name.local, name.local) && tdx_text_equal(element->name.uri, name.uri))
+    for (size_t i = 0; i < schema->elements.count; i++)
+        if (tdx_xsd_same_name(schema->elements.items[i]->name, name))
             return true;
-    }
     return false;
 }
 
@@ -239,9 +237,9 @@ static void expand_element(tdx_plan *plan, tdx_plan_node *node) {
 
 const tdx_plan_node *tdx_plan_root(tdx_plan *plan, const tdx_xsd_element *root) {
     const tdx_plan_node *node = root->abstract ? plan_substitutes(plan, root) : plan_declaration(plan, root);
-    for (; plan->expanded < plan->nodes.count; plan->expanded++)
-        if (plan->nodes.items[plan->expanded]->element)
-            expand_element(plan, plan->nodes.items[plan->expanded]);
+    for (size_t i = 0; i < plan->nodes.count; i++)
+        if (plan->nodes.items[i]->element)
+            expand_element(plan, plan->nodes.items[i]);
     tdx_plan_measure(plan);
     return node;
 }

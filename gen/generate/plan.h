@@ -64,7 +64,6 @@ typedef struct tdx_plan {
     TDX_VECTOR(tdx_plan_node *) nodes;
     tdx_map made; /* nodes and lists of attributes, by the component that they stand for */
     uint32_t element_count;
-    size_t expanded;      /* the nodes before this one are complete */
     bool has_constraints; /* IDs, keys or references to them */
 } tdx_plan;
 

@@ -14,7 +14,7 @@ typedef struct tdx_tuple {
 typedef struct tdx_tuples {
     uint64_t *slots;
     size_t slot_count, used;
-    tdx_buffer spellings; /* of the first few thousand, for references to choose from */
+    tdx_buffer spellings; /* of the first 65,536, for references to choose from */
     TDX_VECTOR(size_t) starts;
     bool has_debt; /* a reference came first, and a later tuple must be `debt` */
     uint64_t debt;

@@ -133,20 +133,10 @@ static uint8_t derivations(unsigned methods) {
            (methods & TDX_XSD_RESTRICTION ? TDX_BY_RESTRICTION : 0);
 }
 
-/* Lists the members of a union and of the unions among them, each once. */
-static void add_members(grammar_build *build, const tdx_xsd_type *type, tdx_type *record,
-                        uint32_t *listed_for) {
-    const tdx_xsd_type *next = type;
-    for (size_t done = 0; next; done++) {
-        for (uint32_t i = 0; i < next->member_count; i++) {
-            uint32_t member = next->members[i]->index;
-            if (listed_for[member] != type->index)
-                TDX_PUSH(build->builder->heap, build->list, member);
-            listed_for[member] = type->index;
-        }
-        next = done < build->list.count ? build->schema->types.items[build->list.items[done]] : NULL;
-    }
-    record->member_count = (uint32_t)build->list.count;
+static void add_members(grammar_build *build, const tdx_xsd_type *type, tdx_type *record) {
+    for (uint32_t i = 0; i < type->member_count; i++)
+        TDX_PUSH(build->builder->heap, build->list, type->members[i]->index);
+    record->member_count = type->member_count;
     record->first_member = store_list(build);
 }
 
@@ -174,14 +164,13 @@ static tdx_type type_record(grammar_build *build, const tdx_xsd_type *type) {
 }
 
 static void add_types(grammar_build *build) {
-    uint32_t *listed_for = TDX_ARENA_NEW(&build->builder->arena, uint32_t, build->schema->types.count);
     for (size_t i = 0; i < build->schema->types.count; i++) {
         const tdx_xsd_type *type = build->schema->types.items[i];
         tdx_type record = type_record(build, type);
         if (type->use_count)
             add_attribute_uses(build, type, &record);
         if (type->member_count && !type->complex)
-            add_members(build, type, &record, listed_for);
+            add_members(build, type, &record);
         append(build, TDX_GRAMMAR_TYPES, &record, 1, sizeof record);
     }
 }

@@ -15,11 +15,8 @@ void tdx_note(const tdx_notation *notation, const char *format, ...) {
     va_start(arguments, format);
     tdx_buffer_vprintf(builder->heap, notation->text, format, arguments);
     va_end(arguments);
-    if (notation->text->length > builder->limits->of[TDX_LIMIT_TABLES]) {
-        tdx_reportf(builder->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED}, TDX_LIMIT_FORMAT,
-                    TDX_LIMIT_ARGUMENTS(builder->limits, TDX_LIMIT_TABLES));
-        tdx_raise(builder->heap, TDX_LIMIT_REACHED);
-    }
+    if (notation->text->length > builder->limits->of[TDX_LIMIT_TABLES])
+        tdx_builder_reach_limit(builder, TDX_LIMIT_TABLES);
 }
 
 static const char *string_of(const tdx_notation *notation, tdx_string string) {

@@ -1,7 +1,7 @@
 /* Lists the augmented grammar: its productions, and its LL(1) table with the expansions folded into states.
  */
+#include "gen/grammar/models.h"
 #include "gen/grammar/notation.h"
-#include "gen/grammar/phrases.h"
 
 static void write_element(const tdx_notation *n, const tdx_xsd_element *element) {
     uint32_t name = n->grammar.elements[element->index].name;
@@ -58,8 +58,7 @@ static void write_attributes(const tdx_notation *n, const tdx_xsd_type *type) {
     for (uint32_t i = 0; i < type->use_count; i++) {
         const tdx_xsd_attribute *attribute = type->uses[i]->attribute;
         tdx_note(n, "%s@", i ? " || " : "");
-        tdx_note_name(n, tdx_builder_name(n->builder, tdx_builder_namespace(n->builder, attribute->name.uri),
-                                          attribute->name.local));
+        tdx_note_name(n, tdx_intern_name(n->builder, attribute->name));
         tdx_note(n, "=");
         tdx_note_type(n, attribute->type->index);
         tdx_note(n, "%s", type->uses[i]->required ? "" : "?");

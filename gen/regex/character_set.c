@@ -6,11 +6,8 @@
 static void charge(tdx_character_sets *sets, size_t size) {
     tdx_builder *builder = sets->builder;
     sets->size += size;
-    if (sets->size > builder->limits->of[TDX_LIMIT_TABLES]) {
-        tdx_reportf(builder->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED}, TDX_LIMIT_FORMAT,
-                    TDX_LIMIT_ARGUMENTS(builder->limits, TDX_LIMIT_TABLES));
-        tdx_raise(builder->heap, TDX_LIMIT_REACHED);
-    }
+    if (sets->size > builder->limits->of[TDX_LIMIT_TABLES])
+        tdx_builder_reach_limit(builder, TDX_LIMIT_TABLES);
 }
 
 /* The set whose bounds are in sets->bounds. */

@@ -4,14 +4,17 @@
 /* Offsets in the block have 32 bits; this leaves room for the hash tables and the directory. */
 #define LARGEST_SIZE (UINT64_C(3) << 30)
 
+void tdx_builder_reach_limit(tdx_builder *builder, tdx_limit limit) {
+    tdx_reportf(builder->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED}, TDX_LIMIT_FORMAT,
+                TDX_LIMIT_ARGUMENTS(builder->limits, limit));
+    tdx_raise(builder->heap, TDX_LIMIT_REACHED);
+}
+
 uint32_t tdx_builder_append(tdx_builder *builder, tdx_part part, int array, const void *items, size_t count,
                             size_t item_size) {
     uint64_t most = TDX_MIN(builder->limits->of[TDX_LIMIT_TABLES], LARGEST_SIZE);
-    if (count > most || builder->size + count * item_size > most) {
-        tdx_reportf(builder->reporter, (tdx_diagnostic){.status = TDX_LIMIT_REACHED}, TDX_LIMIT_FORMAT,
-                    TDX_LIMIT_ARGUMENTS(builder->limits, TDX_LIMIT_TABLES));
-        tdx_raise(builder->heap, TDX_LIMIT_REACHED);
-    }
+    if (count > most || builder->size + count * item_size > most)
+        tdx_builder_reach_limit(builder, TDX_LIMIT_TABLES);
     size_t size = count * item_size;
     tdx_buffer *buffer = &builder->arrays[part][array];
     uint32_t first = (uint32_t)(buffer->length / item_size);

@@ -20,6 +20,9 @@ typedef struct tdx_builder {
 
 tdx_builder *tdx_builder_new(tdx_heap *heap, const tdx_limits *limits, tdx_reporter *reporter);
 
+/* Reports that the limit is reached, at no place in particular, and raises. */
+_Noreturn void tdx_builder_reach_limit(tdx_builder *builder, tdx_limit limit);
+
 /* Appends `count` items, zeroed if `items` is NULL, and returns the index of the first. Past the `tables`
  * limit it reports and raises. */
 uint32_t tdx_builder_append(tdx_builder *builder, tdx_part part, int array, const void *items, size_t count,

@@ -3,19 +3,16 @@
 
 #include "base/map.h"
 #include "engine/image.h"
+#include "engine/types/lexical.h"
 
 enum { LINE_WIDTH = 100, LONGEST_NAME = 200 };
 
-static bool is_letter(char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
-
 static bool is_word_character(char c) {
-    return is_letter(c) || (c >= '0' && c <= '9') || c == '_';
+    return tdx_is_letter(c) || tdx_is_digit(c) || c == '_';
 }
 
 bool tdx_is_c_identifier(const char *identifier) {
-    if (!identifier || !is_letter(*identifier))
+    if (!identifier || !tdx_is_letter(*identifier))
         return false;
     while (is_word_character(*identifier))
         identifier++;

@@ -17,8 +17,14 @@ typedef struct tdx_origin {
     tdx_prefixes prefixes;
 } tdx_origin;
 
-/* Bits of `final`. */
-enum { TDX_DERIVE_EXTENSION = 1, TDX_DERIVE_RESTRICTION = 2, TDX_DERIVE_LIST = 4, TDX_DERIVE_UNION = 8 };
+/* Derivation methods, and the sets of them that `block` and `final` name. */
+enum {
+    TDX_XSD_EXTENSION = 1,
+    TDX_XSD_RESTRICTION = 2,
+    TDX_XSD_SUBSTITUTION = 4,
+    TDX_XSD_LIST = 8,
+    TDX_XSD_UNION = 16
+};
 
 /* A facet as the schema writes it. */
 typedef struct tdx_facet_source {

@@ -165,19 +165,12 @@ static const tdx_xsd_definition *content_of(tdx_xsd_assembly *assembly, const td
                : NULL;
 }
 
-static bool is_listed(tdx_text word, tdx_text list) {
-    for (tdx_text item; tdx_list_next(&list, &item);)
-        if (tdx_text_equal(item, word))
-            return true;
-    return false;
-}
-
 /* Without a list, the body has the parts that no header or attachment takes. */
 static bool is_in_body(tdx_xsd_assembly *assembly, const bound_message *bound, const tdx_xsd_node *part) {
     tdx_text name = tdx_xsd_get(part, TDX_KEY_NAME), list = attribute(bound->body, "parts");
     tdx_xsd_spend(assembly, part->place, sizeof *part + list.length);
     if (!is_wsdl(part, "part") || list.data)
-        return is_wsdl(part, "part") && is_listed(name, list);
+        return is_wsdl(part, "part") && tdx_list_has(list, name);
     for (const tdx_xsd_node *node = bound->node; node; node = tdx_xsd_following(node, bound->node)) {
         tdx_text message = attribute(node, "message");
         tdx_xsd_spend(assembly, node->place, sizeof node);

@@ -138,10 +138,6 @@ tdx_xsd_namespace *tdx_xsd_namespace_of(tdx_xsd_assembly *assembly, tdx_text uri
 /* Bytes that stand for a name under some number, until the next call. */
 tdx_text tdx_xsd_name_key(tdx_xsd_assembly *assembly, uint32_t number, tdx_xsd_name name);
 
-static inline bool tdx_xsd_same_name(tdx_xsd_name a, tdx_xsd_name b) {
-    return tdx_text_equal(a.local, b.local) && tdx_text_equal(a.uri, b.uri);
-}
-
 /* A copy of `count` items in the arena. */
 void *tdx_xsd_keep(tdx_xsd_assembly *assembly, const void *items, size_t count, size_t size);
 

@@ -10,19 +10,14 @@ typedef struct tdx_xsd_name {
     tdx_text uri, local;
 } tdx_xsd_name;
 
+static inline bool tdx_xsd_same_name(tdx_xsd_name a, tdx_xsd_name b) {
+    return tdx_text_equal(a.local, b.local) && tdx_text_equal(a.uri, b.uri);
+}
+
 typedef struct tdx_xsd_place {
     const char *file; /* never NULL */
     tdx_position position;
 } tdx_xsd_place;
-
-/* Derivation methods, and the sets of them that `block` and `final` name. */
-enum {
-    TDX_XSD_EXTENSION = 1,
-    TDX_XSD_RESTRICTION = 2,
-    TDX_XSD_SUBSTITUTION = 4,
-    TDX_XSD_LIST = 8,
-    TDX_XSD_UNION = 16
-};
 
 /* The namespace bindings at some element of a schema document, innermost first. */
 typedef struct tdx_xsd_scope {
@@ -127,7 +122,7 @@ typedef struct tdx_xsd_type {
     uint32_t use_count, member_count;
     const tdx_xsd_attribute_use *const *uses;   /* inherited ones included, prohibited ones left out */
     const tdx_xsd_wildcard *attribute_wildcard; /* or NULL */
-    const struct tdx_xsd_type *const *members;  /* of a union, and theirs in turn */
+    const struct tdx_xsd_type *const *members;  /* of a union, and theirs in turn, each once */
     tdx_xsd_place place;
 } tdx_xsd_type;
 
@@ -184,10 +179,6 @@ typedef struct tdx_xsd_element {
     tdx_xsd_place place;
 } tdx_xsd_element;
 
-typedef struct tdx_xsd_notation {
-    tdx_xsd_name name;
-} tdx_xsd_notation;
-
 /* Every component, global and local, in a deterministic order. Named types have distinct names, and the
  * built-in ones are among them. The xsi attributes are left to the engine, unless a schema refers to them. */
 typedef struct tdx_xsd_schema {
@@ -197,7 +188,6 @@ typedef struct tdx_xsd_schema {
     TDX_VECTOR(const tdx_xsd_attribute_use *) uses;
     TDX_VECTOR(const tdx_xsd_wildcard *) wildcards;
     TDX_VECTOR(const tdx_xsd_identity *) identities;
-    TDX_VECTOR(tdx_xsd_notation) notations;
     tdx_type_set *simple_types;
     const tdx_xsd_type *any_type, *any_simple_type; /* types 0 and 1 */
     bool strict;                                    /* ambiguous content models are errors, not warnings */

@@ -58,7 +58,6 @@ tdx_xsd_definition *tdx_xsd_define(tdx_xsd_assembly *assembly, tdx_xsd_document 
     case TDX_SPACE_OF_ELEMENTS: ADD_COMPONENT(element, tdx_xsd_element, schema->elements); break;
     case TDX_SPACE_OF_ATTRIBUTES: ADD_COMPONENT(attribute, tdx_xsd_attribute, schema->attributes); break;
     case TDX_SPACE_OF_IDENTITIES: ADD_COMPONENT(identity, tdx_xsd_identity, schema->identities); break;
-    case TDX_SPACE_OF_NOTATIONS: TDX_PUSH(assembly->heap, schema->notations, (tdx_xsd_notation){name}); break;
     default: break;
     }
     return definition;

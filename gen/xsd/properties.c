@@ -82,18 +82,11 @@ static bool is_valid(tdx_xsd_assembly *assembly, tdx_builtin builtin, tdx_text v
                                 NULL);
 }
 
-static bool is_one_of(tdx_text value, tdx_text words) {
-    for (tdx_text word; tdx_list_next(&words, &word);)
-        if (tdx_text_equal(word, value))
-            return true;
-    return false;
-}
-
 static bool is_namespace_list(tdx_xsd_assembly *assembly, tdx_text list) {
-    if (is_one_of(list, TDX_TEXT("##any ##other")))
+    if (tdx_list_has(TDX_TEXT("##any ##other"), list))
         return true;
     for (tdx_text word; tdx_list_next(&list, &word);)
-        if (tdx_text_starts(word, "##") ? !is_one_of(word, TDX_TEXT("##targetNamespace ##local"))
+        if (tdx_text_starts(word, "##") ? !tdx_list_has(TDX_TEXT("##targetNamespace ##local"), word)
                                         : !is_valid(assembly, TDX_XS_ANY_URI, word))
             return false;
     return true;
@@ -115,7 +108,7 @@ static const char *show_methods(tdx_xsd_assembly *assembly, unsigned methods) {
 }
 
 static const char *unless_one_of(tdx_xsd_assembly *assembly, tdx_text value, const char *words) {
-    return is_one_of(tdx_text_trim(value), tdx_text_of(words))
+    return tdx_list_has(tdx_text_of(words), tdx_text_trim(value))
                ? NULL
                : tdx_arena_printf(assembly->arena, "one of: %s", words);
 }

@@ -70,11 +70,7 @@ static tdx_origin origin_of(const tdx_xsd_node *node) {
 }
 
 static tdx_type_heading heading_of(const tdx_xsd_type *type, const tdx_xsd_node *node) {
-    unsigned final = (type->final & TDX_XSD_EXTENSION ? TDX_DERIVE_EXTENSION : 0u) |
-                     (type->final & TDX_XSD_RESTRICTION ? TDX_DERIVE_RESTRICTION : 0u) |
-                     (type->final & TDX_XSD_LIST ? TDX_DERIVE_LIST : 0u) |
-                     (type->final & TDX_XSD_UNION ? TDX_DERIVE_UNION : 0u);
-    return (tdx_type_heading){type->name.uri, type->name.local, final, origin_of(node)};
+    return (tdx_type_heading){type->name.uri, type->name.local, type->final, origin_of(node)};
 }
 
 static const tdx_xsd_type *simple_type_in(tdx_xsd_assembly *assembly, const tdx_xsd_node *node,
