@@ -182,7 +182,7 @@ TDX_INLINE bool is_short_decimal(const char *text, size_t length, uint32_t *poin
     tdx_sixteen bytes = tdx_sixteen_load(text);
     uint32_t live = (UINT32_C(1) << (length & 31)) - 1,
              digits = tdx_sixteen_mask(tdx_sixteen_digits(bytes)) & live;
-    *points = tdx_sixteen_mask(tdx_sixteen_are(bytes, '.')) & live;
+    *points = tdx_sixteen_equal(bytes, '.') & live;
     uint32_t known = digits | (*points & (0 - *points)) | (text[0] == '-');
     return length <= 16 && known == live && digits;
 }

@@ -122,13 +122,6 @@ tdx_simple_type *tdx_builtin_type(tdx_type_set *set, tdx_builtin builtin) {
     return set->builtins[builtin];
 }
 
-tdx_simple_type *tdx_find_builtin_type(tdx_type_set *set, tdx_text name) {
-    for (size_t i = 0; i < TDX_BUILTIN_COUNT; i++)
-        if (tdx_text_equal(set->builtins[i]->name, name))
-            return set->builtins[i];
-    return NULL;
-}
-
 tdx_checker *tdx_type_set_checker(tdx_type_set *set) {
     tdx_checker *checker = &set->checker;
     tdx_checker_attach(checker, tdx_find_in_builder, set->builder);

@@ -87,8 +87,7 @@ tdx_type_set *tdx_type_set_new(tdx_builder *builder, tdx_type_options options);
 
 tdx_simple_type *tdx_builtin_type(tdx_type_set *set, tdx_builtin builtin);
 
-/* By local name; NULL and TDX_FACET_COUNT when there is none. */
-tdx_simple_type *tdx_find_builtin_type(tdx_type_set *set, tdx_text name);
+/* By local name; TDX_FACET_COUNT when there is none. */
 tdx_facet_kind tdx_find_facet(tdx_text name);
 
 /* Restricting anySimpleType is reported as a fault. */

@@ -54,10 +54,17 @@ static tdx_facet_source take_facet(definitions *types, const char **at) {
     return facet;
 }
 
+static const tdx_simple_type *find_builtin(definitions *types, tdx_text name) {
+    for (tdx_builtin builtin = 0; builtin < TDX_BUILTIN_COUNT; builtin++)
+        if (tdx_text_is(name, tdx_builtin_name(builtin)))
+            return tdx_builtin_type(types->set, builtin);
+    return NULL;
+}
+
 static const tdx_simple_type *take_type(definitions *types, const char **at) {
     const tdx_type_heading heading = {0};
     tdx_text name = take_until(at, " (,)");
-    const tdx_simple_type *type = tdx_find_builtin_type(types->set, name), *parts[8] = {0};
+    const tdx_simple_type *type = find_builtin(types, name), *parts[8] = {0};
     if (**at == '(') {
         size_t count = 0;
         while (*(*at)++ != ')')
