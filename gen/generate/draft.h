@@ -19,6 +19,11 @@ typedef struct tdx_drafter {
 /* No draft is much longer than this, whatever the facets ask for. */
 enum { TDX_LONGEST_DRAFT = 1 << 24 };
 
+/* The difference, or 0 if it would be negative. */
+static inline uint64_t tdx_less(uint64_t a, uint64_t b) {
+    return a > b ? a - b : 0;
+}
+
 /* SplitMix64. */
 static inline uint64_t tdx_random(tdx_drafter *drafter) {
     uint64_t z = drafter->seed += 0x9E3779B97F4A7C15;

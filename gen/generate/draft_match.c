@@ -56,10 +56,6 @@ static void draft_character(tdx_drafter *drafter, const tdx_character_set *set) 
         tdx_draft_put(drafter, alphabet.data[tdx_random_below(drafter, alphabet.length)]);
 }
 
-static uint64_t less(uint64_t a, uint64_t b) {
-    return a > b ? a - b : 0;
-}
-
 /* Lengths are capped, so that sums and products of them cannot overflow. */
 static uint64_t capped(uint64_t length) {
     return TDX_MIN(length, TDX_LONGEST_DRAFT);
@@ -70,7 +66,7 @@ static uint64_t draft_part(tdx_drafter *drafter, const tdx_regex *regex, tdx_cou
 
 /* The length for a part, when `done` characters precede it and `rest` can follow. */
 static tdx_count_range share(tdx_count_range whole, uint64_t done, tdx_count_range rest) {
-    return (tdx_count_range){less(whole.min, done + rest.max), less(whole.max, done + rest.min)};
+    return (tdx_count_range){tdx_less(whole.min, done + rest.max), tdx_less(whole.max, done + rest.min)};
 }
 
 static uint64_t draft_sequence(tdx_drafter *drafter, const tdx_regex *sequence, tdx_count_range length) {

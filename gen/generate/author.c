@@ -1,0 +1,55 @@
+/* Passing on the bytes that an author holds, or taking them back. */
+#include "gen/generate/author.h"
+
+void tdx_author_emit(tdx_author *a, const char *bytes, size_t length) {
+    if (length && a->order->writer(a->order->context, bytes, length) != TDX_CONTINUE)
+        tdx_raise(a->heap, TDX_STOPPED);
+    a->written += length;
+}
+
+void tdx_author_flush(tdx_author *a) {
+    tdx_author_emit(a, a->held.data, a->held.length);
+    a->held.length = 0;
+    if (a->keys)
+        tdx_keys_commit(a->keys);
+}
+
+_Noreturn void tdx_author_give_up(tdx_author *a) {
+    const tdx_xsd_identity *identity = tdx_keys_obstacle(a->keys);
+    tdx_diagnostic diagnostic = {.status = TDX_BAD_SCHEMA};
+    if (identity) {
+        diagnostic.file = identity->place.file;
+        diagnostic.position = identity->place.position;
+        tdx_reportf(a->builder->reporter, diagnostic,
+                    "found no document that satisfies the identity constraint '%.*s%s'",
+                    TDX_BRIEF(identity->name.local));
+    } else {
+        tdx_reportf(a->builder->reporter, diagnostic,
+                    "found no document in which IDs differ and every IDREF has its ID");
+    }
+    tdx_raise(a->heap, TDX_BAD_SCHEMA);
+}
+
+void tdx_author_take_back(tdx_author *a, tdx_author_mark to) {
+    if (to.offset < a->written)
+        tdx_author_give_up(a);
+    a->held.length = (size_t)(to.offset - a->written);
+    if (a->keys)
+        tdx_keys_undo(a->keys, to.keys);
+    if (!to.had_gap)
+        a->gap = (tdx_gap){0};
+    a->failures++;
+}
+
+size_t tdx_author_push_order(tdx_author *a, size_t count, bool is_random) {
+    size_t first = a->shuffled.count;
+    TDX_RESERVE(a->heap, a->shuffled, first + count);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *order = a->shuffled.items + first;
+        size_t other = is_random && i ? (size_t)tdx_random_below(a->random, i + 1) : i;
+        order[i] = other == i ? 0 : order[other];
+        order[other] = (uint32_t)i;
+    }
+    a->shuffled.count += count;
+    return first;
+}
