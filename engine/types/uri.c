@@ -9,11 +9,12 @@
 static size_t first_delimiter(tdx_text text) {
     for (size_t at = 0; at < text.length; at += 16) {
         tdx_sixteen bytes = tdx_sixteen_load(text.data + at);
-        uint32_t found = tdx_sixteen_mask(
+        tdx_sixteen marks =
             tdx_sixteen_or(tdx_sixteen_or(tdx_sixteen_are(bytes, ':'), tdx_sixteen_are(bytes, '/')),
-                           tdx_sixteen_or(tdx_sixteen_are(bytes, '?'), tdx_sixteen_are(bytes, '#'))));
+                           tdx_sixteen_or(tdx_sixteen_are(bytes, '?'), tdx_sixteen_are(bytes, '#')));
+        uint32_t found = tdx_sixteen_mask(marks) & tdx_sixteen_live(text.length - at);
         if (found)
-            return TDX_MIN(at + (size_t)__builtin_ctz(found), text.length);
+            return at + (size_t)__builtin_ctz(found);
     }
     return text.length;
 }
