@@ -260,6 +260,7 @@ bool tdx_datatype_shorten(tdx_checker *checker, const tdx_datatype *type, tdx_bu
         end--;
     if (!end || !tdx_datatype_validate(checker, type, (tdx_text){held->data, end}))
         return false;
+    end--; /* the last space stays, or the value could be taken for an empty one, which has a default */
     held->length -= end;
     memmove(held->data, held->data + end, held->length);
     return true;

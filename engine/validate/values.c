@@ -27,18 +27,28 @@ bool tdx_needs_text(const tdx_validator *v, const tdx_frame *frame) {
     return (type && type->shortcut != TDX_SHORTCUT_ANY) || needs_value(v, frame, type);
 }
 
-static void collect(tdx_validator *v, tdx_text text) {
-    if (v->text.length + text.length > v->environment->limits->of[TDX_LIMIT_TOKEN])
-        tdx_reach_limit(v, TDX_LIMIT_TOKEN);
-    if (!v->text.length)
-        v->shorten_at = SHORTEN_EVERY;
-    tdx_buffer_add(v->heap, &v->text, text);
-    if (v->text.length < v->shorten_at)
-        return;
+static void shorten(tdx_validator *v) {
     const tdx_datatype *type = datatype_of(v, v->top);
     bool goes_on = type && type->flags & TDX_DATATYPE_IS_SHORTENED && !needs_value(v, v->top, type) &&
                    tdx_datatype_shorten(&v->checker, type, &v->text);
     v->shorten_at = goes_on ? v->text.length + TDX_MAX(v->text.length, SHORTEN_EVERY) : SIZE_MAX;
+}
+
+/* A value is shortened at exactly `shorten_at`, so that whether it meets the limit does not depend on how it
+ * was cut into pieces. */
+static void collect(tdx_validator *v, tdx_text text) {
+    if (!v->text.length)
+        v->shorten_at = SHORTEN_EVERY;
+    for (;;) {
+        size_t taken = TDX_MIN(text.length, v->shorten_at - v->text.length);
+        if (v->text.length + taken > v->environment->limits->of[TDX_LIMIT_TOKEN])
+            tdx_reach_limit(v, TDX_LIMIT_TOKEN);
+        tdx_buffer_append(v->heap, &v->text, text.data, taken);
+        if (v->text.length < v->shorten_at)
+            return;
+        shorten(v);
+        text.data += taken, text.length -= taken;
+    }
 }
 
 /* The fault waits for the next tag, so that its message is the same however the text was cut. */

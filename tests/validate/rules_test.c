@@ -166,6 +166,46 @@ TEST(only_text_that_is_checked_counts_against_the_token_limit) {
     tdx_parser_free(parser);
 }
 
+/* <r> with 200 KB of a piece, and then the ending. */
+static char *long_value(const char *piece, const char *ending) {
+    transcript text = {0};
+    fputs("<r>", transcript_stream(&text));
+    for (size_t length = 0; length < 200000; length += strlen(piece))
+        fputs(piece, transcript_stream(&text));
+    fprintf(transcript_stream(&text), "%s</r>", ending);
+    return transcript_take(&text);
+}
+
+TEST(long_values_meet_the_token_limit_alike_in_any_pieces) {
+    static const char octets[] = ANY("r", "type='xs:base64Binary'");
+    static const char numbers[] =
+        "<xs:element name='r'><xs:simpleType><xs:list itemType='xs:int'/></xs:simpleType></xs:element>";
+    static const struct {
+        const char *schema, *piece, *ending;
+        uint64_t limit;
+        tdx_status status;
+    } cases[] = {
+        {octets, "QUJD", "QQ==", 65535, TDX_LIMIT_REACHED},
+        {octets, "QUJD", "QQ==", 65800, TDX_OK},
+        {octets, "QUJD", "Q", 65800, TDX_INVALID},
+        {numbers, "123456 ", "7", 65535, TDX_LIMIT_REACHED},
+        {numbers, "123456 ", "7", 65800, TDX_OK},
+        {numbers, "123456 ", "x", 65800, TDX_INVALID},
+    };
+    FOR_EACH(row, cases) {
+        tdx_parser *parser = parser_for(row->schema);
+        tdx_parser_set_limit(parser, TDX_LIMIT_TOKEN, row->limit);
+        transcript record = {0};
+        transcript_of_diagnostics(&record, parser);
+        char *document = long_value(row->piece, row->ending);
+        tdx_status status;
+        free(try_document(parser, &record, document, &status));
+        assert_int_equal(status, row->status);
+        free(document);
+        tdx_parser_free(parser);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_fault_in_a_sequence_is_one_message),
@@ -179,6 +219,7 @@ int main(void) {
         cmocka_unit_test(structure_alone_can_be_checked),
         cmocka_unit_test(validation_ends_after_the_most_errors),
         cmocka_unit_test(only_text_that_is_checked_counts_against_the_token_limit),
+        cmocka_unit_test(long_values_meet_the_token_limit_alike_in_any_pieces),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
