@@ -45,6 +45,9 @@ const tdx_xsd_particle *tdx_xsd_new_particle(tdx_xsd_assembly *assembly, tdx_xsd
 void tdx_xsd_check_restriction(tdx_xsd_assembly *assembly, const tdx_xsd_particle *derived,
                                const tdx_xsd_particle *base, tdx_xsd_name base_name);
 
+/* extension.c: whether the type brings back what a restriction among its ancestors took away. */
+void tdx_xsd_check_extension(tdx_xsd_assembly *assembly, const tdx_xsd_type *type);
+
 /* wildcards.c. Union and intersection accept NULL, and take processContents from the first. */
 const tdx_xsd_wildcard *tdx_xsd_new_wildcard(tdx_xsd_assembly *assembly, tdx_xsd_wildcard wildcard);
 const tdx_xsd_wildcard *tdx_xsd_build_wildcard(tdx_xsd_assembly *assembly, const tdx_xsd_document *document,

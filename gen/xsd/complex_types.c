@@ -189,8 +189,10 @@ static void check_content_restriction(tdx_xsd_assembly *assembly, const tdx_xsd_
 }
 
 void tdx_xsd_check_complex_type(tdx_xsd_assembly *assembly, const tdx_xsd_type *type) {
-    if (type->derivation != TDX_XSD_RESTRICTION || type->base == assembly->schema->any_type)
-        return;
-    tdx_xsd_check_attribute_restriction(assembly, type, type->base);
-    check_content_restriction(assembly, type);
+    if (type->derivation == TDX_XSD_EXTENSION) {
+        tdx_xsd_check_extension(assembly, type);
+    } else if (type->base != assembly->schema->any_type) {
+        tdx_xsd_check_attribute_restriction(assembly, type, type->base);
+        check_content_restriction(assembly, type);
+    }
 }

@@ -57,6 +57,32 @@ TEST(extensions_follow_their_base) {
     RUN_TRIALS(trials);
 }
 
+TEST(an_extension_brings_back_only_what_was_taken_away) {
+#define BRINGS_BACK(first, restricted, latest)                                                               \
+    IN_T(ROOT COMPLEX("a", first) COMPLEX("b", DERIVED("complexContent", "restriction", "t:a", restricted))  \
+         COMPLEX("c", DERIVED("complexContent", "extension", "t:b", ""))                                     \
+         COMPLEX("d", DERIVED("complexContent", "extension", "t:c", latest)))
+#define ELEMENT(more) "<sequence><element name='x' minOccurs='0' " more "/></sequence>"
+#define ATTRIBUTE(more) "<attribute name='x' " more "/>"
+#define PROHIBITED ATTRIBUTE("use='prohibited'")
+    static const trial trials[] = {
+        {SOUND, NULL, {BRINGS_BACK(ATTRIBUTE("type='int'"), PROHIBITED, ATTRIBUTE("type='int'"))}},
+        {SOUND, NULL, {BRINGS_BACK(ATTRIBUTE("type='int' fixed='1'"), PROHIBITED, ATTRIBUTE("type='byte' fixed='01'"))}},
+        {SOUND, NULL, {BRINGS_BACK(ATTRIBUTE("type='int'"), PROHIBITED, ELEMENT("type='date'"))}},
+        {SOUND, NULL, {BRINGS_BACK(ELEMENT("type='int'"), "", ELEMENT("type='byte'"))}},
+        {SOUND, NULL, {IN_T(COMPLEX("w", "<anyAttribute/>")
+                            COMPLEX("a", DERIVED("complexContent", "restriction", "t:w", ATTRIBUTE("type='int'")))
+                            COMPLEX("b", DERIVED("complexContent", "restriction", "t:a", PROHIBITED))
+                            COMPLEX("d", DERIVED("complexContent", "extension", "t:b", ATTRIBUTE("type='date'"))))}},
+        {FLAWED, "took away the attribute x of {urn:t}a, so an extension cannot bring it back with a type",
+         {BRINGS_BACK(ATTRIBUTE("type='int'"), PROHIBITED, ATTRIBUTE("type='boolean'"))},
+         {"<t:r" NS " x='true'/>"}, {"<t:r" NS " x='2'/>"}},
+        {FLAWED, "without its fixed value", {BRINGS_BACK(ATTRIBUTE("fixed='1'"), PROHIBITED, ATTRIBUTE(""))}},
+        {FLAWED, "cos-ct-extends.1.5", {BRINGS_BACK(ELEMENT("type='byte'"), "", ELEMENT("type='int'"))}},
+    };
+    RUN_TRIALS(trials);
+}
+
 TEST(simple_content_is_restricted_by_facets) {
     static const trial trials[] = {
         {SOUND, NULL, {IN_T(ROOT COMPLEX("b", DERIVED("simpleContent", "extension", "int", "<attribute name='x'/>"))
@@ -147,6 +173,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(references_must_resolve_without_cycles),
         cmocka_unit_test(extensions_follow_their_base),
+        cmocka_unit_test(an_extension_brings_back_only_what_was_taken_away),
         cmocka_unit_test(simple_content_is_restricted_by_facets),
         cmocka_unit_test(restrictions_narrow_attributes),
         cmocka_unit_test(declarations_are_consistent),
