@@ -15,31 +15,18 @@ static bool all_are_available(const tdx_xsd_scope *scope, tdx_text qnames, bool 
     return true;
 }
 
-/* Compares a decimal with 1.0. False for what is no decimal. */
-static bool compare_version(tdx_text version, int *order) {
-    uint64_t whole = 0;
-    bool in_fraction = false, has_fraction = false;
-    for (size_t i = 0; i < version.length; i++) {
-        char c = version.data[i];
-        if (c == '.' && !in_fraction)
-            in_fraction = true;
-        else if (c < '0' || c > '9')
-            return false;
-        else if (in_fraction)
-            has_fraction |= c != '0';
-        else
-            whole = TDX_MIN(whole * 10 + (uint64_t)(c - '0'), 2);
-    }
-    *order = whole == 0 ? -1 : whole > 1 || has_fraction;
-    return version.length > 0;
+/* How a version compares with 1.0; unordered if it is no decimal. */
+static tdx_order compare_version(tdx_text version) {
+    const tdx_atom own = {.primitive = TDX_XS_DECIMAL, .numeral.whole = TDX_TEXT("1")};
+    tdx_atom asked;
+    return tdx_atom_read(TDX_XS_DECIMAL, version, &asked) ? TDX_UNORDERED : tdx_atom_compare(&asked, &own);
 }
 
 bool tdx_xsd_excludes(const tdx_xsd_scope *scope, tdx_text condition, tdx_text value) {
-    int order;
     if (tdx_text_is(condition, "minVersion"))
-        return compare_version(value, &order) && order > 0;
+        return compare_version(value) == TDX_ABOVE;
     if (tdx_text_is(condition, "maxVersion"))
-        return compare_version(value, &order) && order <= 0;
+        return tdx_order_satisfies(compare_version(value), TDX_FACET_MAX_INCLUSIVE);
     bool facets = tdx_text_starts(condition, "facet");
     if (tdx_text_is(condition, "typeAvailable") || tdx_text_is(condition, "facetAvailable"))
         return !all_are_available(scope, value, facets);

@@ -6,7 +6,7 @@
 
 #define TDX_VERSIONING_URI "http://www.w3.org/2007/XMLSchema-versioning"
 
-/* Whether the attribute of that namespace, with this local name and value, leaves its element out. */
+/* Whether the attribute of that namespace, with this local name and padded value, leaves its element out. */
 bool tdx_xsd_excludes(const tdx_xsd_scope *scope, tdx_text condition, tdx_text value);
 
 #endif

@@ -80,6 +80,8 @@ TEST(later_versions_are_refused_by_name_unless_they_are_conditional) {
         {WRONG, "WSDL 2.0 is not supported", {"<description xmlns='http://www.w3.org/ns/wsdl'/>"}},
         {SOUND, NULL, {TYPE("<assert " VC "vc:minVersion='1.1'><x/></assert><assert " VC "vc:facetAvailable='assertion'/>"
                             "<assert " VC "vc:maxVersion='1.0'/><assert " VC "vc:typeUnavailable='int date'/>")}},
+        {SOUND, NULL, {TYPE("<assert " VC "vc:minVersion='+1.1'/><assert " VC "vc:maxVersion='-2'/>")}},
+        {WRONG, "<assert>", {TYPE("<assert " VC "vc:maxVersion='.'/>")}},
         {WRONG, "<assert>", {TYPE("<assert " VC "vc:minVersion='1.00' vc:maxVersion='1.1' vc:typeAvailable='int'/>")}},
         {NOTED, "is read as XSD 1.0", {SCHEMA(VC "vc:minVersion='1.1'", "<element name='e' type='int'/>")},
          {"<e>1</e>"}, {"<e/>"}},
