@@ -40,16 +40,3 @@ void tdx_author_take_back(tdx_author *a, tdx_author_mark to) {
         a->gap = (tdx_gap){0};
     a->failures++;
 }
-
-size_t tdx_author_push_order(tdx_author *a, size_t count, bool is_random) {
-    size_t first = a->shuffled.count;
-    TDX_RESERVE(a->heap, a->shuffled, first + count);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t *order = a->shuffled.items + first;
-        size_t other = is_random && i ? (size_t)tdx_random_below(a->random, i + 1) : i;
-        order[i] = other == i ? 0 : order[other];
-        order[other] = (uint32_t)i;
-    }
-    a->shuffled.count += count;
-    return first;
-}

@@ -1,5 +1,4 @@
-/* The state of the walk that writes a document, which holds its bytes for as long as they may be taken back.
- */
+/* The state of the walk that writes a document. It holds bytes for as long as they may be taken back. */
 #ifndef TDX_GEN_GENERATE_AUTHOR_H
 #define TDX_GEN_GENERATE_AUTHOR_H
 
@@ -87,10 +86,20 @@ _Noreturn void tdx_author_give_up(tdx_author *a);
 
 /* Pushes the numbers below `count` on `shuffled`, in a random order or their own, and returns where they
  * start. */
-size_t tdx_author_push_order(tdx_author *a, size_t count, bool is_random);
+static inline size_t tdx_author_push_order(tdx_author *a, size_t count, bool is_random) {
+    size_t first = a->shuffled.count;
+    TDX_RESERVE(a->heap, a->shuffled, first + count);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *order = a->shuffled.items + first;
+        size_t other = is_random && i ? (size_t)tdx_random_below(a->random, i + 1) : i;
+        order[i] = other == i ? 0 : order[other];
+        order[other] = (uint32_t)i;
+    }
+    a->shuffled.count += count;
+    return first;
+}
 
-/* elements.c and particles.c. Both are false when a key is broken, and leave the taking back to the caller.
- */
+/* elements.c and particles.c. Both are false when a key is broken; the caller then takes back. */
 bool tdx_write_element(tdx_author *a, const tdx_plan_node *node, tdx_budget allowed);
 bool tdx_write_node(tdx_author *a, const tdx_plan_node *node, tdx_budget allowed);
 
