@@ -184,8 +184,7 @@ static exit_code process(printer *out, job *shared, worker *workers, division di
 
 exit_code run_on_documents(printer *out) {
     division divided = divide_work(out->line);
-    size_t size = divided.workers * sizeof(worker);
-    worker *workers = memset(reallocate(NULL, size), 0, size);
+    worker *workers = allocate_zeroed(divided.workers, sizeof(worker));
     job shared = {.line = out->line};
     preparation prepared;
     hint_follower hints = {0};

@@ -8,7 +8,6 @@
 
 #define XSI_URI "http://www.w3.org/2001/XMLSchema-instance"
 #define EMPTY_SCHEMA "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>"
-#define BLANKS " \t\r\n"
 
 enum { LOCATIONS, NO_NAMESPACE_LOCATION, ROOT_TYPE };
 static const char *const searches[] = {[LOCATIONS] = "//@xsi:schemaLocation",

@@ -94,8 +94,7 @@ static void size_findings(findings *found, size_t query_count) {
     if (found->counts)
         return;
     found->query_count = query_count;
-    found->counts =
-        memset(reallocate(NULL, query_count * sizeof(uint64_t)), 0, query_count * sizeof(uint64_t));
+    found->counts = allocate_zeroed(query_count, sizeof(uint64_t));
     found->is_hopeless =
         memset(reallocate(NULL, query_count * sizeof(bool)), true, query_count * sizeof(bool));
 }

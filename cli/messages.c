@@ -103,7 +103,7 @@ static void add_for_people(printer *out, const tdx_diagnostic *diagnostic) {
         add_printable(text, text_of(diagnostic->path));
         add_string(text, "\n");
     }
-    /* A query has no file to be looked up in, so its caret is always shown. */
+    /* A query may have no file to be looked up in, so its caret is always shown. */
     if (diagnostic->excerpt.length &&
         (out->channel.console->is_terminal || diagnostic->status == TDX_BAD_QUERY))
         add_excerpt(out, diagnostic->excerpt, diagnostic->caret);

@@ -7,9 +7,6 @@
 
 enum { DEFAULT_MAX_ERRORS = 100 };
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-#define BLANKS " \t\r\n"
-
 static exit_code read_whole_file(printer *out, const char *path, buffer *content) {
     int descriptor = is_dash(path) ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     ssize_t count = descriptor < 0 ? -1 : 0;
@@ -24,42 +21,26 @@ static exit_code read_whole_file(printer *out, const char *path, buffer *content
                      : EXIT_FINE;
 }
 
-/* The line after `line` that is neither blank nor a comment; or the first, if `line` is zeroed. */
-static bool next_query(const buffer *file, tdx_text *line) {
-    const char *at = line->data ? line->data + line->length : file->data;
-    if (at == file->data && strncmp(at, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        at += strlen(BYTE_ORDER_MARK);
-    for (;; at += line->length) {
-        at += strspn(at, BLANKS);
-        *line = (tdx_text){at, strcspn(at, "\r\n")};
-        if (*at != '#')
-            return line->length > 0;
-    }
-}
-
-static exit_code check_query_file(printer *out, const char *path, const buffer *file) {
-    if (strlen(file->data) != file->length)
-        return print_fault(out, TDX_BAD_QUERY, input_name(path),
-                           "it holds a NUL byte; queries must be in UTF-8");
-    if (!next_query(file, &(tdx_text){0}))
-        return print_fault(out, TDX_BAD_QUERY, input_name(path), "it holds no query");
-    return EXIT_FINE;
+static exit_code read_named_file(printer *out, const setting *named, buffer *content) {
+    bool holds_queries = named->option == OPTION_QUERY_FILE || named->option == OPTION_GRAMMAR;
+    if (!holds_queries && !(names_an_input(named->option) && is_dash(named->value)))
+        return EXIT_FINE;
+    const char *name = input_name(named->value);
+    exit_code code = read_whole_file(out, named->value, content);
+    if (code == EXIT_FINE && holds_queries)
+        code = decode_query_file(out, name, content);
+    if (code == EXIT_FINE && named->option == OPTION_QUERY_FILE &&
+        !next_query_line(content, &(query_line){.file = name}))
+        return print_fault(out, TDX_BAD_QUERY, name, "it holds no query");
+    return code;
 }
 
 exit_code begin_preparation(preparation *prepared, printer *out) {
     const command_line *line = out->line;
-    size_t size = line->setting_count * sizeof(buffer);
-    *prepared = (preparation){.out = out, .contents = memset(reallocate(NULL, size), 0, size)};
+    *prepared = (preparation){.out = out, .contents = allocate_zeroed(line->setting_count, sizeof(buffer))};
     exit_code code = EXIT_FINE;
-    for (size_t i = 0; i < line->setting_count && code == EXIT_FINE; i++) {
-        option_id option = line->settings[i].option;
-        const char *path = line->settings[i].value;
-        if (option == OPTION_QUERY_FILE || option == OPTION_GRAMMAR ||
-            ((option == OPTION_SCHEMA || option == OPTION_TABLES) && is_dash(path)))
-            code = read_whole_file(out, path, &prepared->contents[i]);
-        if (option == OPTION_QUERY_FILE && code == EXIT_FINE)
-            code = check_query_file(out, path, &prepared->contents[i]);
-    }
+    for (size_t i = 0; i < line->setting_count && code == EXIT_FINE; i++)
+        code = read_named_file(out, &line->settings[i], &prepared->contents[i]);
     return code;
 }
 
@@ -67,6 +48,7 @@ void end_preparation(preparation *prepared) {
     for (size_t i = 0; i < prepared->out->line->setting_count; i++)
         free_buffer(&prepared->contents[i]);
     free(prepared->contents);
+    free(prepared->queries);
 }
 
 /* Takes the next catalog off the list in XML_CATALOG_FILES. One that does not exist is passed over, as by
@@ -85,13 +67,14 @@ static bool next_listed_catalog(const char **list, buffer *path) {
     return false;
 }
 
-static tdx_flow print_schema_diagnostic(void *context, const tdx_diagnostic *diagnostic) {
+static tdx_flow print_compiler_diagnostic(void *context, const tdx_diagnostic *diagnostic) {
     preparation *prepared = context;
     uint64_t most = number_or(prepared->out->line, OPTION_MAX_ERRORS, DEFAULT_MAX_ERRORS);
     bool is_error = diagnostic->severity == TDX_ERROR;
     uint64_t count = is_error ? ++prepared->errors : ++prepared->warnings;
+    tdx_diagnostic located = locate_in_query_file(*diagnostic, prepared->queries, prepared->query_count);
     if (!most || count <= most)
-        print_diagnostic(prepared->out, diagnostic);
+        print_diagnostic(prepared->out, &located);
     else if (count == most + 1)
         print_fault(prepared->out, TDX_OK, "", "there are more %s; --max-errors 0 shows them all",
                     is_error ? "errors" : "warnings");
@@ -109,17 +92,30 @@ static tdx_status bind(tdx_compiler *compiler, const setting *binding) {
     return status;
 }
 
-static tdx_status add_query_lines(tdx_compiler *compiler, const buffer *file) {
-    buffer query = {0};
-    for (tdx_text line = {0}; next_query(file, &line); query.length = 0) {
-        add_bytes(&query, line.data, line.length);
-        require(tdx_compiler_add_query(compiler, query.data));
+static void note_query(preparation *prepared, query_line query) {
+    if (prepared->query_count == prepared->query_capacity) {
+        prepared->query_capacity = 2 * prepared->query_capacity + 1;
+        prepared->queries = reallocate(prepared->queries, prepared->query_capacity * sizeof query);
     }
-    free_buffer(&query);
+    prepared->queries[prepared->query_count++] = query;
+}
+
+static tdx_status add_query_lines(preparation *prepared, tdx_compiler *compiler, const char *name,
+                                  const buffer *content) {
+    buffer text = {0};
+    for (query_line query = {.file = name}; next_query_line(content, &query); text.length = 0) {
+        add_bytes(&text, query.text.data, query.text.length);
+        require(tdx_compiler_add_query(compiler, text.data));
+        note_query(prepared, query);
+    }
+    free_buffer(&text);
     return TDX_OK;
 }
 
-static tdx_status apply_to_compiler(tdx_compiler *compiler, const setting *applied, const buffer *content) {
+static tdx_status apply_to_compiler(preparation *prepared, tdx_compiler *compiler, const setting *applied,
+                                    const buffer *content) {
+    if (applied->option == OPTION_XPATH || applied->option == OPTION_GRAMMAR)
+        note_query(prepared, (query_line){.file = NULL});
     const char *value = applied->value;
     switch (applied->option) {
     case OPTION_SCHEMA:
@@ -134,7 +130,7 @@ static tdx_status apply_to_compiler(tdx_compiler *compiler, const setting *appli
     case OPTION_NAMESPACE:
     case OPTION_VARIABLE: return bind(compiler, applied);
     case OPTION_XPATH: return tdx_compiler_add_query(compiler, value);
-    case OPTION_QUERY_FILE: return add_query_lines(compiler, content);
+    case OPTION_QUERY_FILE: return add_query_lines(prepared, compiler, input_name(value), content);
     case OPTION_GRAMMAR:
         return tdx_compiler_add_grammar_query(compiler, input_name(value), content->data, content->length);
     default: return TDX_OK;
@@ -146,11 +142,11 @@ tdx_compiler *prepare_compiler(preparation *prepared, bool keeps_sources) {
     tdx_compiler *compiler = tdx_compiler_new(NULL);
     if (!compiler)
         out_of_memory();
-    prepared->errors = prepared->warnings = 0;
-    tdx_compiler_on_diagnostic(compiler, print_schema_diagnostic, prepared);
+    prepared->errors = prepared->warnings = prepared->query_count = 0;
+    tdx_compiler_on_diagnostic(compiler, print_compiler_diagnostic, prepared);
     tdx_compiler_set_flag(compiler, TDX_OMIT_SOURCES, !keeps_sources);
     for (size_t i = 0; i < line->setting_count; i++)
-        require(apply_to_compiler(compiler, &line->settings[i], &prepared->contents[i]));
+        require(apply_to_compiler(prepared, compiler, &line->settings[i], &prepared->contents[i]));
     buffer path = {0};
     if (given(line, OPTION_SCHEMA) || given(line, OPTION_HINTS))
         for (const char *list = getenv("XML_CATALOG_FILES"); next_listed_catalog(&list, &path);)

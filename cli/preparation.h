@@ -2,12 +2,14 @@
 #ifndef TDX_CLI_PREPARATION_H
 #define TDX_CLI_PREPARATION_H
 
-#include "cli/messages.h"
+#include "cli/query_files.h"
 
 typedef struct preparation {
     printer *out;
     buffer *contents;          /* for each setting, the file that it names, if the command has read it */
     uint64_t warnings, errors; /* of the current compiler */
+    query_line *queries;       /* where each of its queries came from */
+    size_t query_count, query_capacity;
 } preparation;
 
 /* Reads the files of queries, and what comes from standard input. Call end_preparation whatever it returns.

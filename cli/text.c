@@ -21,6 +21,10 @@ void *reallocate(void *block, size_t size) {
     return moved;
 }
 
+void *allocate_zeroed(size_t count, size_t size) {
+    return memset(reallocate(NULL, count * size), 0, count * size);
+}
+
 static char *make_room(buffer *out, size_t more) {
     if (!out->data || more >= out->capacity - out->length) {
         out->capacity = 2 * out->length + more + 64;

@@ -8,6 +8,8 @@
 #include <stdarg.h>
 #include <string.h>
 
+#define BLANKS " \t\r\n"
+
 /* A zeroed buffer is empty. Once anything was added, the data is terminated. */
 typedef struct buffer {
     char *data;
@@ -16,6 +18,7 @@ typedef struct buffer {
 
 _Noreturn void out_of_memory(void);
 void *reallocate(void *block, size_t size) __attribute__((returns_nonnull));
+void *allocate_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));
 
 void add_bytes(buffer *out, const void *bytes, size_t length);
 void add_string(buffer *out, const char *string);

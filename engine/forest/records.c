@@ -19,6 +19,19 @@ tdx_forests tdx_forests_of(const tdx_tables *tables) {
         .state_count = tdx_tables_count(tables, part, TDX_FORESTS_STATES, sizeof(tdx_forest_state))};
 }
 
+bool tdx_forests_reach(const tdx_tables *tables, uint32_t namespace_id) {
+    tdx_forests forests = tdx_forests_of(tables);
+    for (uint32_t i = 0; i < forests.rule_count; i++) {
+        const tdx_forest_rule *rule = &forests.rules[i];
+        if (rule->test == TDX_FOREST_LOCAL ||
+            (rule->test == TDX_FOREST_NAMESPACE && rule->operand == namespace_id) ||
+            (rule->test == TDX_FOREST_NAME &&
+             tables->names.names[rule->operand].namespace_id == namespace_id))
+            return true;
+    }
+    return false;
+}
+
 static bool all_below(const uint32_t *numbers, uint32_t count, uint32_t bound) {
     for (uint32_t i = 0; i < count; i++)
         if (numbers[i] >= bound)
@@ -29,6 +42,8 @@ static bool all_below(const uint32_t *numbers, uint32_t count, uint32_t bound) {
 static bool check_rule(const tdx_tables *tables, const tdx_forests *forests, const tdx_forest_rule *rule) {
     if (rule->test == TDX_FOREST_LOCAL &&
         !tdx_string_fits(tables, (tdx_string){rule->operand, rule->operand_length}))
+        return false;
+    if (rule->test == TDX_FOREST_NAME && rule->operand >= tables->names.name_count)
         return false;
     if (rule->test == TDX_FOREST_TEXT && rule->operand >= tdx_pattern_count(tables))
         return false;

@@ -49,6 +49,9 @@ typedef struct tdx_forests {
 
 tdx_forests tdx_forests_of(const tdx_tables *tables);
 
+/* Whether some rule names elements that can be in the namespace. */
+bool tdx_forests_reach(const tdx_tables *tables, uint32_t namespace_id);
+
 bool tdx_forests_check(const tdx_tables *tables);
 
 #endif

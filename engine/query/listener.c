@@ -2,12 +2,13 @@
 #include "engine/query/run.h"
 
 #include "engine/forest/forest.h"
+#include "engine/forest/records.h"
 
 /* In a barren element, where only the follower has an interest. What it leaves open is barren too. */
 static const tdx_token *hasten_follower(tdx_query_run *run, const tdx_token *token, const tdx_token *end) {
     tdx_query_frame frame = {TDX_LAST(run->frames).state, (uint32_t)run->slots.count, true, false, true};
     if (!frame.state->key.is_barren || run->frames.count < 2 || run->is_in_text ||
-        tdx_run_is_recording(run) || run->matches.results.options.wants_positions)
+        tdx_run_is_recording(run) || tdx_run_wants_positions(run))
         return token;
     size_t opened;
     token = run->follower->hasten(run->follower, token, end, &opened);
@@ -140,5 +141,5 @@ const char *tdx_query_unnamed_root(const tdx_listener *listener) {
         is_named |= reaches(program->names, program->formulas[i].test, run->root_namespace);
     for (uint32_t i = 0; i < program->mark_count; i++)
         is_named |= reaches(program->names, program->marks[i].test, run->root_namespace);
-    return is_named ? "" : run->root_uri.data;
+    return is_named || tdx_forests_reach(run->tables, run->root_namespace) ? "" : run->root_uri.data;
 }

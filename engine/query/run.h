@@ -57,6 +57,11 @@ static inline bool tdx_run_is_busy(const tdx_query_run *run) {
     return tdx_run_is_recording(run) | (run->follower != NULL);
 }
 
+/* Then no frame is pushed in haste, which would keep no position for the element's text nodes. */
+static inline bool tdx_run_wants_positions(const tdx_query_run *run) {
+    return run->matches.results.options.wants_positions;
+}
+
 TDX_INLINE tdx_node tdx_next_node(tdx_query_run *run, tdx_match_kind kind, size_t depth,
                                   const tdx_token *token) {
     return (tdx_node){.kind = kind,

@@ -2,6 +2,7 @@
  * Each function gives NULL or false once it has reported a fault. */
 #include "base/characters.h"
 #include "gen/forest/syntax.h"
+#include "gen/xpath/faults.h"
 
 typedef tdx_forest_expression expression;
 typedef tdx_forest_symbol symbol;
@@ -18,29 +19,12 @@ typedef struct reader {
 
 void tdx_report_in_grammar(const tdx_forest_grammar *grammar, tdx_status status, size_t offset,
                            const char *format, ...) {
-    tdx_text text = grammar->source->text;
-    size_t line = 0, end = offset;
-    tdx_position position = {offset, 1, 1};
-    for (size_t i = 0; i < offset; i++) {
-        if (text.data[i] == '\n') {
-            position.line++;
-            line = i + 1;
-        }
-    }
-    while (end < text.length && text.data[end] != '\n' && text.data[end] != '\r')
-        end++;
-    position.column += tdx_utf8_count((tdx_text){text.data + line, offset - line});
     char message[TDX_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     tdx_format_message(message, format, arguments);
     va_end(arguments);
-    tdx_report(grammar->compilation->reporter, (tdx_diagnostic){.status = status,
-                                                                .file = grammar->source->name,
-                                                                .position = position,
-                                                                .message = message,
-                                                                .excerpt = {text.data + line, end - line},
-                                                                .caret = offset - line});
+    tdx_report_in_query(grammar->compilation, grammar->source, status, offset, message);
 }
 
 static size_t offset_of(const reader *in) {
@@ -53,25 +37,25 @@ static void *fail(const reader *in, size_t offset, const char *message) {
 }
 
 static void *fail_expecting(const reader *in, const char *expected) {
-    uint32_t character;
-    size_t length = TDX_MAX(tdx_name_length(in->at, in->end), tdx_utf8_decode(in->at, in->end, &character));
-    const char *found = length
-                            ? tdx_arena_printf(in->arena, "'%.*s%s'", TDX_BRIEF(((tdx_text){in->at, length})))
-                            : "the end of the query";
+    tdx_text name = {in->at, tdx_name_length(in->at, in->end)}, rest = tdx_text_between(in->at, in->end);
+    const char *found = name.length   ? tdx_arena_printf(in->arena, "'%.*s%s'", TDX_BRIEF(name))
+                        : rest.length ? tdx_quote_character(in->grammar->compilation, rest)
+                                      : "the end of the query";
     return fail(in, offset_of(in), tdx_arena_printf(in->arena, "expected %s, but found %s", expected, found));
 }
 
 static const char *skip_spaces(const char *at) {
     for (; *at == '#' || tdx_is_space(*at); at++)
         if (*at == '#')
-            at += strcspn(at, "\n") - 1;
+            at += strcspn(at, "\r\n") - 1;
     return at;
 }
 
 static void advance(reader *in, size_t length) {
     const char *after = in->at + length;
     in->at = skip_spaces(after);
-    in->begins_line = after == in->start || memchr(after, '\n', (size_t)(in->at - after));
+    size_t skipped = (size_t)(in->at - after);
+    in->begins_line = after == in->start || memchr(after, '\n', skipped) || memchr(after, '\r', skipped);
 }
 
 static bool take(reader *in, char wanted) {
@@ -200,7 +184,7 @@ static expression *read_text(reader *in) {
     const char *first = in->at + 1, *at = first;
     in->pattern.length = 0;
     for (; *at != '"'; at++) {
-        if (at == in->end || *at == '\n')
+        if (at == in->end || *at == '\n' || *at == '\r')
             return fail(in, offset_of(in), "the quote is not closed on its line");
         if (*at == '\\' && at[1] == '\\')
             tdx_buffer_put(in->arena->heap, &in->pattern, *at++);
@@ -354,9 +338,8 @@ bool tdx_parse_forest_grammar(tdx_forest_grammar *grammar) {
                  .start = text.data,
                  .at = text.data,
                  .end = text.data + text.length};
-    size_t legal = tdx_xml_characters_length(text);
-    if (legal < text.length)
-        return fail(&in, legal, "this is not a character of XML in UTF-8");
+    if (!tdx_check_query_characters(grammar->compilation, grammar->source))
+        return false;
     symbol *any = new_symbol(&in, TDX_FOREST_ANY_TREE);
     set_body(any, repeat(&in, use(&in, any, 0), '*'));
     tdx_map_insert(in.arena->heap, &in.names, TDX_TEXT("_"), NULL)->pointer = any;

@@ -2,6 +2,7 @@
 #include "gen/xpath/lexer.h"
 
 #include "base/characters.h"
+#include "gen/xpath/faults.h"
 
 static const char *end_of(const tdx_xpath_lexer *lexer) {
     return lexer->query->text.data + lexer->query->text.length;
@@ -13,22 +14,8 @@ void tdx_xpath_fail(const tdx_xpath_lexer *lexer, const char *at, const char *fo
     va_start(arguments, format);
     tdx_format_message(message, format, arguments);
     va_end(arguments);
-
-    const char *text = lexer->query->text.data, *line = text, *line_end = at;
-    tdx_position position = {(uint64_t)(at - text), 1, 1};
-    for (const char *c = text; c < at; c++)
-        if (*c == '\n') {
-            position.line++;
-            line = c + 1;
-        }
-    position.column += tdx_utf8_count(tdx_text_between(line, at));
-    line_end += tdx_xml_characters_length(tdx_text_between(at, at + strcspn(at, "\r\n")));
-    tdx_report(lexer->compilation->reporter, (tdx_diagnostic){.status = TDX_BAD_QUERY,
-                                                              .file = lexer->query->name,
-                                                              .position = position,
-                                                              .message = message,
-                                                              .excerpt = tdx_text_between(line, line_end),
-                                                              .caret = (size_t)(at - line)});
+    tdx_report_in_query(lexer->compilation, lexer->query, TDX_BAD_QUERY,
+                        (size_t)(at - lexer->query->text.data), message);
     tdx_raise(lexer->compilation->heap, TDX_BAD_QUERY);
 }
 
@@ -174,19 +161,15 @@ void tdx_xpath_advance(tdx_xpath_lexer *lexer) {
         return;
     else if (*at == '*' || past_ncname(lexer, at) > at)
         read_name(lexer);
-    else {
-        uint32_t c;
-        tdx_xpath_fail(lexer, at, "'%.*s' has no meaning here in XPath 1.0",
-                       (int)tdx_utf8_decode(at, end_of(lexer), &c), at);
-    }
+    else
+        tdx_xpath_fail(lexer, at, "%s has no meaning here in XPath 1.0",
+                       tdx_quote_character(lexer->compilation, tdx_text_between(at, end_of(lexer))));
 }
 
 void tdx_xpath_start(tdx_xpath_lexer *lexer, tdx_compilation *compilation, const tdx_query_text *query) {
     *lexer =
         (tdx_xpath_lexer){.compilation = compilation, .query = query, .next = query->text.data, .token = '('};
-    size_t good = tdx_xml_characters_length(query->text);
-    if (good < query->text.length)
-        tdx_xpath_fail(lexer, query->text.data + good, "byte 0x%02X does not begin an XML character in UTF-8",
-                       (unsigned char)query->text.data[good]);
+    if (!tdx_check_query_characters(compilation, query))
+        tdx_raise(compilation->heap, TDX_BAD_QUERY);
     tdx_xpath_advance(lexer);
 }

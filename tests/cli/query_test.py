@@ -36,6 +36,40 @@ class Query(CommandTest):
             with self.subTest(arguments):
                 self.assertEqual(self.shell(f"tdx query {arguments} d.xml"), (expected, ""))
 
+    def test_files_of_queries_are_read_as_editors_save_them(self):
+        for option, lines in [
+            ("-f", ["# the last, née second", "//a[2]"]),
+            ("-g", ["# the last, née second", "select hit", "start = r< _* hit >", "hit = a< _* >"]),
+        ]:
+            for encoding in ("utf-8", "utf-16-le", "utf-16-be"):
+                for line_end in ("\n", "\r\n", "\r"):
+                    with self.subTest((option, encoding, line_end)):
+                        write("q", ("\ufeff" + line_end.join(lines)).encode(encoding))
+                        self.assertEqual(self.shell(f"tdx query --values {option} q d.xml"), ("y\n", ""))
+
+    def test_a_fault_in_a_file_of_queries_has_its_place_there(self):
+        for option, content, expected in [
+            ("-f", "# c\n//a\n\n  //é[\n", "q:4:7: error: expected an expression"),
+            ("-f", "//a\r\n\r\n//a[\r\n", "q:3:5: error: expected an expression"),
+            ("-f", "//a\r//a[".encode("utf-16"), "q:2:5: error: expected an expression"),
+            ("-f", "\ufeff\t//a[", "q:1:6: error: expected an expression"),
+            ("-f", "//a\n//a\xa0| //b", "q:2:4: error: '\xa0' (U+00A0) has no meaning"),
+            ("-f", "//a\n//é".encode("cp1252"), "q:2:3: error: byte 0xE9"),
+            ("-f", "//a".encode("utf-16-le"), "q: error: it holds a NUL byte"),
+            ("-f", "//a".encode("utf-16")[:-1], "q: error: it begins as UTF-16"),
+            ("-e //b -f", "//a[", "q:1:5: error: expected an expression"),
+            ("-e '//b[' -f", "//a", "<query 1>:1:5: error: expected an expression"),
+            ("-f q -e '//b[' -f", "//a\n//a", "<query 3>:1:5: error: expected an expression"),
+            ("-g", "\ufeffstart = )", "q:1:9: error: expected a tree"),
+            ("-g", "#\r\xa0", "q:2:1: error: expected 'NAME =' or 'select', but found '\xa0' (U+00A0)"),
+        ]:
+            with self.subTest(content):
+                write("q", content)
+                said = self.shell(f"tdx query {option} q d.xml", 3)[1]
+                self.assertEqual(said[: len(expected)], expected)
+        fault = json.loads(self.shell("tdx query --json -f - d.xml", 3, stdin="//a\n //a[")[0])
+        self.assertEqual([fault[key] for key in ("file", "line", "column", "offset")], ["<stdin>", 2, 6, 9])
+
     def test_an_element_takes_one_line_unless_items_are_delimited_otherwise(self):
         for option, expected in [
             ("", "<a>&#10;</a>\n"),
@@ -82,6 +116,12 @@ class Query(CommandTest):
             "query 2 can never", self.shell("tdx query -s orders.xsd -e //item -e /item orders.xml")[1]
         )
         self.assertEqual(self.shell("tdx query -e //z d.xml"), ("", ""))
+
+    def test_a_grammar_query_gets_the_hint_only_if_it_names_no_namespace(self):
+        write("g", "start = a< hit >\nhit = b< >\nselect hit")
+        for option, is_hinted in [("", True), ("--default-ns urn:x", False), ("--any-ns", False)]:
+            said = self.shell(f"tdx query -g g {option}", stdin="<a xmlns='urn:x'/>")[1]
+            self.assertEqual("--default-ns 'urn:x'" in said, is_hinted, option)
 
     def test_matches_before_a_fault_stand(self):
         self.assertEqual(self.shell("tdx query -e //@k", 1, stdin="<r><a k='1'/></a>")[0], "1\n")

@@ -160,7 +160,7 @@ TEST(faults_are_placed_and_explained) {
         {"start = a:b:c< >", "1:9 a label is", TDX_BAD_QUERY},
         {"_ = a< >", "1:1 '_' and 'select' cannot", TDX_BAD_QUERY},
         {"start = a< > select", "1:20 expected the name of a rule, but found the end", TDX_BAD_QUERY},
-        {"start = \xFF", "1:9 this is not a character", TDX_BAD_QUERY},
+        {"start = \xFF", "1:9 byte 0xFF does not begin", TDX_BAD_QUERY},
         {"start = a< x? >\nx = b< x >\nselect x", "2:1 'x' derives no finite tree", TDX_OK},
         {"start = a< >\nx = b< >\nselect x", "2:1 'x' is selected, but", TDX_OK},
     };
