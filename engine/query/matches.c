@@ -20,7 +20,8 @@ void tdx_matches_init(tdx_matches *matches, const tdx_query_program *program,
                              .budget = budget,
                              .excerpts = {.budget = budget, .is_one_line = options->is_one_line},
                              .pen = {budget->heap, &matches->xml, options->is_one_line},
-                             .arena = {.heap = budget->heap}};
+                             .arena = {.heap = budget->heap},
+                             .can_pack = true};
     tdx_results_init(&matches->results, program, options, budget);
     matches->sinks = TDX_NEW(budget->heap, tdx_sink, program->output_count);
     for (uint32_t i = 0; i < program->output_count; i++) {
@@ -34,6 +35,7 @@ void tdx_matches_init(tdx_matches *matches, const tdx_query_program *program,
             sink->queue = &matches->queue;
         sink->is_direct = sink->queue && !sink->is_family && sink->need != TDX_NEED_NAME && !is_shared;
         sink->is_plain = sink->is_direct && output->gives_matches && sink->need >= TDX_NEED_VALUE;
+        matches->can_pack &= sink->queue != &matches->queue || (!sink->is_family && output->rest == TDX_NONE);
         sink->query = output->query;
         sink->counter = tdx_results_counter(&matches->results, i);
     }
@@ -51,6 +53,7 @@ void tdx_matches_reset(tdx_matches *matches) {
     matches->due.count = matches->count = 0;
     tdx_arena_reset(&matches->arena);
     tdx_excerpts_reset(&matches->excerpts);
+    tdx_backlog_reset(&matches->backlog);
 }
 
 static tdx_candidate *new_candidate(tdx_matches *matches, uint32_t output, unsigned kind, uint64_t order,
@@ -314,11 +317,19 @@ static void release_pieces(tdx_matches *matches, tdx_candidate *candidate) {
         tdx_excerpt_forget(&matches->excerpts, candidate->excerpt, done);
 }
 
+TDX_COLD static void release_packed(tdx_matches *matches, tdx_candidate *packed) {
+    tdx_backlog_release(&matches->backlog, &matches->results, packed->count);
+    drop(matches, packed);
+}
+
 static void release_queue(tdx_matches *matches, tdx_match_queue *queue) {
-    for (tdx_candidate *first; (first = queue->first) && first->state == TDX_CANDIDATE_MATCHES;) {
-        if (first->excerpt && first->excerpt->is_open)
+    for (tdx_candidate *first; (first = queue->first);) {
+        if (first->state == TDX_CANDIDATE_MATCHES && !(first->excerpt && first->excerpt->is_open))
+            release(matches, first);
+        else if (first->state == TDX_CANDIDATE_PACKED)
+            release_packed(matches, first);
+        else
             break;
-        release(matches, first);
     }
     queue->has_news = false;
 }
@@ -336,12 +347,49 @@ static void release_due(tdx_matches *matches) {
     matches->due.count = 0;
 }
 
+/* A text that several queries share is cheaper as it is. */
+static bool is_worth_packing(const tdx_candidate *candidate) {
+    const tdx_excerpt *excerpt = candidate->excerpt;
+    return candidate->state == TDX_CANDIDATE_MATCHES && excerpt && !excerpt->is_open &&
+           excerpt->references == 1 && excerpt->text.length <= TDX_LONGEST_IN_BACKLOG;
+}
+
+static void pack(tdx_matches *matches, tdx_candidate *candidate) {
+    tdx_match match = match_of(candidate);
+    tdx_backlog_add(&matches->backlog, &matches->results, candidate->output, &match);
+    if (candidate->previous && candidate->previous->state == TDX_CANDIDATE_PACKED) {
+        candidate->previous->count++;
+        drop(matches, candidate);
+        return;
+    }
+    tdx_excerpt_release(&matches->excerpts, candidate->excerpt);
+    candidate->excerpt = NULL;
+    candidate->state = TDX_CANDIDATE_PACKED;
+}
+
+/* Each candidate is considered once, which keeps the backlog in the queue's order. Those of the latest node
+ * are left for the next time, since more may come among them. */
+static void pack_waiting_matches(tdx_matches *matches) {
+    tdx_candidate *candidate = matches->queue.last;
+    uint64_t latest = candidate->order;
+    while (candidate->previous && candidate->previous->order >= matches->packed_until)
+        candidate = candidate->previous;
+    for (tdx_candidate *next; candidate->order < latest; candidate = next) {
+        next = candidate->next;
+        if (is_worth_packing(candidate))
+            pack(matches, candidate);
+    }
+    matches->packed_until = TDX_MAX(matches->packed_until, latest);
+}
+
 TDX_COLD static void shed_text(tdx_matches *matches) {
     tdx_candidate *first = matches->queue.first;
     if (first && first->state == TDX_CANDIDATE_MATCHES && first->excerpt && first->excerpt->is_open &&
         first->excerpt->references == 1 && matches->results.options.allows_pieces &&
         !matches->results.is_kept)
         release_pieces(matches, first);
+    if (first && matches->can_pack)
+        pack_waiting_matches(matches);
     tdx_excerpts_trim(&matches->excerpts);
 }
 

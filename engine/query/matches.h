@@ -3,6 +3,7 @@
 #ifndef TDX_ENGINE_QUERY_MATCHES_H
 #define TDX_ENGINE_QUERY_MATCHES_H
 
+#include "engine/query/backlog.h"
 #include "engine/query/excerpts.h"
 #include "engine/query/follower.h"
 #include "engine/query/markup.h"
@@ -11,7 +12,8 @@
 typedef enum tdx_candidate_state {
     TDX_CANDIDATE_UNDECIDED,
     TDX_CANDIDATE_MATCHES,
-    TDX_CANDIDATE_PLACE /* no node: it holds the place of those that a tree will give */
+    TDX_CANDIDATE_PACKED, /* it stands for the next `count` matches of the backlog */
+    TDX_CANDIDATE_PLACE   /* no node: it holds the place of those that a tree will give */
 } tdx_candidate_state;
 
 typedef struct tdx_candidate {
@@ -66,6 +68,9 @@ struct tdx_matches {
     tdx_buffer xml;
     tdx_pen pen; /* that writes it */
     tdx_bindings bindings;
+    tdx_backlog backlog;
+    bool can_pack;         /* no family or tree can put a match among earlier ones in the queue */
+    uint64_t packed_until; /* the order from which candidates have yet to be considered for the backlog */
 };
 
 /* `is_shared` says that a follower selects nodes too, so that a node's queries come in any order. */

@@ -199,6 +199,45 @@ TEST(a_small_buffer_changes_no_answer) {
     free(document.data);
 }
 
+static char *matches_within(tdx_tables *tables, const gathered *document, trial t, uint64_t buffer) {
+    tdx_parser *parser = trial_parser(&t, tables);
+    tdx_parser_set_limit(parser, TDX_LIMIT_BUFFER, buffer);
+    assert_int_equal(tdx_parse(parser, document->data, document->length), TDX_OK);
+    tdx_parser_free(parser);
+    return take_matches(&t);
+}
+
+/* The expected matches come from the same queries beside one that needs a tree, so that nothing is packed. */
+TEST(matches_inside_an_unfinished_one_cost_little_more_than_their_text) {
+    gathered document = {0};
+    gather_format(&document, "<r xmlns:p='urn:p'>");
+    for (int i = 0; i < 20000; i++)
+        gather_format(&document, "%s<a k='%d'><b>%8d</b><c/></a>%s", i % 5000 == 0 ? "<s>" : "", i, i % 7,
+                      i % 5000 == 4999 ? "<z/></s>" : "");
+    gather_format(&document, "</r>");
+    static const char *const examples[][3] = {
+        {"//*", "//@k", "id('x')"},
+        {"//s | //a[b = 3] | //c", "//b/text() | //s[z]/@none", "id('x')"},
+        {"/r | //s[not(z)] | //c", "//s | //b | /r[none]", "id('x')"}};
+    FOR_EACH(queries, examples) {
+        tdx_tables *tables = query_tables(NULL, *queries, 2), *unpacked = query_tables(NULL, *queries, 3);
+        for (int i = 0; i < 4; i++) {
+            trial t = {.form = i == 3 ? TDX_FORM_VALUES : TDX_FORM_XML,
+                       .is_detailed = true,
+                       .with_positions = i == 1,
+                       .in_pieces = i == 2};
+            char *expected = matches_in(unpacked, document.data, t);
+            char *found = matches_within(tables, &document, t, i == 3 ? UINT64_MAX : 24 * document.length);
+            assert_true(strcmp(found, expected) == 0);
+            free(found);
+            free(expected);
+        }
+        tdx_tables_release(tables);
+        tdx_tables_release(unpacked);
+    }
+    free(document.data);
+}
+
 /* The state after a path of a and b tells its last 16 names, and this document has tens of thousands of them.
  */
 TEST(the_automaton_forgets_states_and_stays_right) {
@@ -365,6 +404,7 @@ int main(void) {
         cmocka_unit_test(what_streams_needs_no_more_buffer_for_a_longer_document),
         cmocka_unit_test(what_must_be_held_reaches_the_limit_and_matches_nothing),
         cmocka_unit_test(a_small_buffer_changes_no_answer),
+        cmocka_unit_test(matches_inside_an_unfinished_one_cost_little_more_than_their_text),
         cmocka_unit_test(the_automaton_forgets_states_and_stays_right),
         cmocka_unit_test(a_thousand_queries_each_get_their_own),
         cmocka_unit_test(each_query_gets_the_cheapest_plan),
