@@ -59,13 +59,14 @@ typedef struct tdx_instruction {
 } tdx_instruction;
 
 enum {
-    TDX_WORK_AT_START = 1,  /* a START needs more than a frame in the next state */
-    TDX_WORK_AT_LEAF = 2,   /* a LEAF, or a node that is no element, cannot be passed over */
-    TDX_WORK_INSIDE = 4,    /* a LEAF has attributes or text to look at */
-    TDX_WORK_WAITS = 8,     /* it opens a gate or a tree that the node's content decides */
-    TDX_WORK_COMPUTES = 16, /* some instruction is neither foresight nor an offer without a condition */
-    TDX_WORK_COUNTS = 32,   /* it has an `after` */
-    TDX_WORK_UNKNOWN = 64   /* the transition has yet to be built */
+    TDX_WORK_AT_START = 1,    /* a START needs more than a frame in the next state */
+    TDX_WORK_AT_LEAF = 2,     /* a LEAF, or a node that is no element, cannot be passed over */
+    TDX_WORK_INSIDE = 4,      /* a LEAF has attributes or text to look at */
+    TDX_WORK_WAITS = 8,       /* it opens a gate or a tree that the node's content decides */
+    TDX_WORK_COMPUTES = 16,   /* some instruction is neither foresight nor an offer without a condition */
+    TDX_WORK_COUNTS = 32,     /* it has an `after` */
+    TDX_WORK_ONLY_FEEDS = 64, /* it feeds its parent's gates, and `next` needs no slots or text */
+    TDX_WORK_UNKNOWN = 128    /* the transition has yet to be built */
 };
 
 /* Up to this many exports have an outcome for each way in which they can be decided. */

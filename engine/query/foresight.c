@@ -104,8 +104,9 @@ TDX_INLINE tdx_condition test_value(tdx_foresight *foresight, uint32_t atom, con
     return tdx_test_value(foresight->probes, &foresight->probes->tests[atom], value, NULL);
 }
 
+/* Searches the content of a START, of which nothing before `from` counts. */
 TDX_INLINE tdx_condition look_below(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
-                                    bool is_outermost);
+                                    const tdx_token *from, bool is_outermost);
 
 /* The element's END is in the run. */
 static tdx_condition holds(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
@@ -126,7 +127,9 @@ static tdx_condition holds(tdx_foresight *foresight, uint32_t formula, const tdx
         return first == TDX_TRUE ? first
                                  : tdx_either(foresight->probes->conditions, first,
                                               holds(foresight, f->b, element, parent));
-    case TDX_FORMULA_DOWN: return look_below(foresight, formula, element, false);
+    case TDX_FORMULA_DOWN:
+        return element->kind == TDX_TOKEN_LEAF ? TDX_FALSE
+                                               : look_below(foresight, formula, element, element + 1, false);
     case TDX_FORMULA_POSITION:
         return tdx_test_position(
             foresight->probes, &foresight->probes->tests[f->atom],
@@ -137,14 +140,12 @@ static tdx_condition holds(tdx_foresight *foresight, uint32_t formula, const tdx
 }
 
 TDX_INLINE tdx_condition look_below(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
-                                    bool is_outermost) {
+                                    const tdx_token *from, bool is_outermost) {
     const tdx_formula *f = &foresight->program->formulas[formula];
     const tdx_sight sought = foresight->sights[f->a];
     tdx_condition found = TDX_FALSE;
-    if (element->kind == TDX_TOKEN_LEAF)
-        return found;
     size_t depth = 0, deepest = f->b == TDX_NEVER ? 0 : SIZE_MAX;
-    for (const tdx_token *token = element + 1, *end = foresight->end; token < end; token++) {
+    for (const tdx_token *token = from, *end = foresight->end; token < end; token++) {
         if (token->kind == TDX_TOKEN_END && !depth--) {
             foresight->found_end = is_outermost ? token : foresight->found_end;
             return found;
@@ -170,6 +171,55 @@ TDX_INLINE tdx_condition look_below(tdx_foresight *foresight, uint32_t formula, 
     return TDX_OUT_OF_SIGHT;
 }
 
+TDX_NOINLINE static tdx_condition look_on(tdx_foresight *foresight, uint32_t formula,
+                                          const tdx_token *element, const tdx_token *from) {
+    return look_below(foresight, formula, element, from, true);
+}
+
+/* Passes over attributes, text, and children with other names that hold only text. */
+TDX_INLINE const tdx_token *skip_to_name(const tdx_token *token, const tdx_token *end, uint32_t name) {
+    while (token < end && token->name != name && token->kind != TDX_TOKEN_START &&
+           token->kind != TDX_TOKEN_END)
+        token++;
+    return token;
+}
+
+/* Goes on from a token at which skip_to_name has stopped. */
+TDX_INLINE tdx_condition look_from(tdx_foresight *foresight, uint32_t formula, const tdx_token *element,
+                                   const tdx_token *token) {
+    if (token == foresight->end || token->kind != TDX_TOKEN_END)
+        return look_on(foresight, formula, element, token);
+    foresight->found_end = token;
+    return TDX_FALSE;
+}
+
+/* `leaf` is the first child with the name, and usually the only one. */
+TDX_NOINLINE static tdx_condition look_at_value(tdx_foresight *foresight, uint32_t formula,
+                                                const tdx_token *element, const tdx_token *leaf,
+                                                uint32_t atom) {
+    tdx_condition value = tdx_test_value(foresight->probes, &foresight->probes->tests[atom],
+                                         tdx_token_text(foresight->batch, leaf), NULL);
+    if (value == TDX_TRUE)
+        return value;
+    tdx_condition rest =
+        look_from(foresight, formula, element, skip_to_name(leaf + 1, foresight->end, leaf->name));
+    return rest == TDX_OUT_OF_SIGHT ? rest : tdx_either(foresight->probes->conditions, value, rest);
+}
+
+/* The usual predicate is about one named child of a record whose children hold only text. */
 tdx_condition tdx_foresee(tdx_foresight *foresight, uint32_t formula, const tdx_token *element) {
-    return look_below(foresight, formula, element, true);
+    const tdx_formula *formulas = foresight->program->formulas;
+    const tdx_sight *sought = &foresight->sights[formulas[formula].a];
+    if (element->kind == TDX_TOKEN_LEAF)
+        return TDX_FALSE;
+    if (sought->name == TDX_NONE)
+        return look_on(foresight, formula, element, element + 1);
+    const tdx_token *token = skip_to_name(element + 1, foresight->end, sought->name);
+    if (token < foresight->end && token->kind == TDX_TOKEN_LEAF) {
+        if (sought->rest == TDX_ALWAYS)
+            return TDX_TRUE;
+        if (formulas[sought->rest].kind == TDX_FORMULA_VALUE)
+            return look_at_value(foresight, formula, element, token, formulas[sought->rest].atom);
+    }
+    return look_from(foresight, formula, element, token);
 }

@@ -98,6 +98,15 @@ TDX_INLINE const tdx_transition *look_ahead(tdx_query_run *run, const tdx_transi
     return foreseen;
 }
 
+/* Once one child has made a gate true, the others have nothing to tell it. */
+TDX_INLINE bool feeds_in_vain(const tdx_query_run *run, const tdx_transition *transition,
+                              const tdx_query_frame *parent) {
+    for (uint32_t i = 0; i < transition->instruction_count; i++)
+        if (!tdx_is_decided(run->slots.items[parent->slots + transition->instructions[i].index]))
+            return false;
+    return true;
+}
+
 /* Returns what execute_on_element would, having seen to the attributes, and to the text of a LEAF. */
 TDX_INLINE tdx_query_state *take_element(tdx_query_run *run, const tdx_transition *transition,
                                          const tdx_token *token, const tdx_query_frame *parent,
@@ -111,19 +120,18 @@ TDX_INLINE tdx_query_state *take_element(tdx_query_run *run, const tdx_transitio
         state && !state->key.slot_count && (is_leaf || !(state->key.wanted & TDX_TEXTS)) &&
         (transition->instruction_count == transition->foresight_count ||
          (transition->only_output != TDX_NONE && tdx_matches_count(&run->matches, transition->only_output)));
-    if (!needs_no_node &&
-        !(state = (is_leaf ? execute_on_leaf : execute_on_start)(run, transition, token, parent)))
-        return NULL;
+    if (!needs_no_node) {
+        bool is_idle = transition->work & TDX_WORK_ONLY_FEEDS && feeds_in_vain(run, transition, parent);
+        state = is_idle ? transition->next
+                        : (is_leaf ? execute_on_leaf : execute_on_start)(run, transition, token, parent);
+        if (!state)
+            return NULL;
+    }
     if (state->key.wanted & TDX_ATTRIBUTES)
         offer_attributes(run, state, token);
     if (is_leaf && state->key.wanted & TDX_TEXTS)
         offer_value(run, state, state->text, token, TDX_MATCH_TEXT);
     return state;
-}
-
-/* A text node has its parent's position, and a frame that is pushed in haste keeps none. */
-static bool needs_position(const tdx_query_run *run) {
-    return run->matches.results.options.wants_positions;
 }
 
 static bool can_be_light(const tdx_query_run *run, const tdx_transition *transition, const tdx_token *token) {
@@ -151,7 +159,7 @@ const tdx_token *tdx_hasten(tdx_query_run *run, const tdx_token *token, const td
             const tdx_transition *transition = look_up(run, columns, row, token);
             run->foresight.found_end = NULL;
             tdx_query_state *state = transition->next;
-            if (needs_position(run) || frame + 1 == run->frames.items + run->frames.capacity ||
+            if (tdx_run_wants_positions(run) || frame + 1 == run->frames.items + run->frames.capacity ||
                 token->flags & TDX_TOKEN_BINDS ||
                 (transition->work & TDX_WORK_AT_START && !can_be_light(run, transition, token)))
                 break;
@@ -190,7 +198,7 @@ const tdx_token *tdx_hasten_recording(tdx_query_run *run, const tdx_token *token
             unsigned work =
                 TDX_WORK_COUNTS | (token->kind == TDX_TOKEN_LEAF ? TDX_WORK_AT_LEAF : TDX_WORK_AT_START);
             if (transition->work & work || token->flags & TDX_TOKEN_BINDS ||
-                (token->kind == TDX_TOKEN_START && needs_position(run)))
+                (token->kind == TDX_TOKEN_START && tdx_run_wants_positions(run)))
                 break;
             if (token->kind == TDX_TOKEN_START)
                 TDX_PUSH(run->budget.heap, run->frames,

@@ -36,28 +36,39 @@ TDX_COLD static double read_long_number(tdx_text text) {
     return strtod(digits, NULL);
 }
 
-double tdx_xpath_number(tdx_text text) {
+/* Appends the digits from `at` on to an integer, and returns where they end. */
+TDX_INLINE const char *read_digits(const char *at, const char *end, uint64_t *integer) {
+    for (; at < end && is_digit(*at); at++)
+        *integer = *integer * 10 + (uint64_t)(*at - '0');
+    return at;
+}
+
+/* Digits with perhaps a point, and nothing around them. The text is not empty. */
+TDX_INLINE bool read_unsigned(tdx_text text, double *number) {
     static const double powers[EXACT_DIGITS + 1] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                     1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-    text = tdx_text_trim(text);
-    if (!text.length)
-        return NAN;
-    bool is_negative = text.data[0] == '-';
-    const char *start = text.data + is_negative, *at = start, *end = text.data + text.length;
     uint64_t integer = 0;
-    for (; at < end && is_digit(*at); at++)
-        integer = integer * 10 + (uint64_t)(*at - '0');
-    size_t digits = (size_t)(at - start), fraction = 0;
-    if (at < end && *at == '.')
-        for (at++; at < end && is_digit(*at); at++, fraction++)
-            integer = integer * 10 + (uint64_t)(*at - '0');
-    digits += fraction;
-    if (at < end || !digits)
-        return NAN;
-    double number = digits > EXACT_DIGITS ? read_long_number(tdx_text_between(start, end))
-                    : fraction            ? (double)(int64_t)integer / powers[fraction]
-                                          : (double)(int64_t)integer;
-    return is_negative ? -number : number;
+    const char *end = text.data + text.length, *point = read_digits(text.data, end, &integer);
+    if (point < end && (*point != '.' || text.length == 1 || read_digits(point + 1, end, &integer) < end))
+        return false;
+    *number = text.length - (point < end) > EXACT_DIGITS ? read_long_number(text)
+              : point < end                              ? (double)(int64_t)integer / powers[end - point - 1]
+                                                         : (double)(int64_t)integer;
+    return true;
+}
+
+TDX_NOINLINE static double read_signed(tdx_text text) {
+    text = tdx_text_trim(text);
+    bool is_negative = text.length && text.data[0] == '-';
+    text = tdx_text_between(text.data + is_negative, text.data + text.length);
+    double number;
+    return !text.length || !read_unsigned(text, &number) ? NAN : is_negative ? -number : number;
+}
+
+double tdx_xpath_number(tdx_text text) {
+    double number;
+    return text.length && text.length <= EXACT_DIGITS && read_unsigned(text, &number) ? number
+                                                                                      : read_signed(text);
 }
 
 typedef struct decimal {

@@ -174,12 +174,22 @@ static void add_outcomes(tdx_query_automaton *automaton, tdx_specialiser *s, tdx
     s->assumes = false;
 }
 
+static bool only_feeds(const tdx_transition *transition) {
+    for (uint32_t i = 0; i < transition->instruction_count; i++)
+        if (transition->instructions[i].opcode != TDX_DO_FEED)
+            return false;
+    return transition->instruction_count && !transition->next->key.slot_count &&
+           !(transition->next->key.wanted & TDX_TEXTS);
+}
+
 static void lead_on(tdx_query_automaton *automaton, tdx_specialiser *s, tdx_transition *transition) {
     transition->next = tdx_next_state(automaton, s);
     if (transition->next->key.slot_count)
         transition->work |= TDX_WORK_AT_START;
     if (transition->next->key.wanted & (TDX_TEXTS | TDX_ATTRIBUTES))
         transition->work |= TDX_WORK_AT_START | TDX_WORK_AT_LEAF | TDX_WORK_INSIDE;
+    if (only_feeds(transition))
+        transition->work |= TDX_WORK_ONLY_FEEDS;
     if (only_inherits(s))
         add_outcomes(automaton, s, transition);
 }

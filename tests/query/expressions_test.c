@@ -4,6 +4,7 @@
 
 #include "engine/query/numbers.h"
 
+#include <math.h>
 #include <stdio.h>
 
 typedef struct example {
@@ -226,8 +227,27 @@ TEST(nesting_is_bounded_but_lists_are_not) {
     }
 }
 
+TEST(a_number_is_digits_with_perhaps_a_minus_and_a_point) {
+    static const struct {
+        const char *text;
+        double number;
+    } numbers[] = {{"7", 7},
+                   {"5.", 5},
+                   {".5", .5},
+                   {" -.5\n", -.5},
+                   {"123456789012345", 123456789012345.0},
+                   {".123456789012345", .123456789012345},
+                   {"0.1234567890123456", 0.1234567890123456}};
+    static const char *const others[] = {"", " ", ".", "-", "-.", "- 5", "+1", "1e3", "1.2.3", "1 2"};
+    FOR_EACH(known, numbers)
+    assert_true(tdx_xpath_number(tdx_text_of(known->text)) == known->number);
+    FOR_EACH(text, others)
+    assert_true(isnan(tdx_xpath_number(tdx_text_of(*text))));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_number_is_digits_with_perhaps_a_minus_and_a_point),
         cmocka_unit_test(numbers_are_read_and_printed_as_xpath_says),
         cmocka_unit_test(every_double_is_printed_so_that_it_reads_back),
         cmocka_unit_test(a_digit_far_out_breaks_a_tie),
