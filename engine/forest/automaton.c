@@ -5,18 +5,18 @@
 
 enum { FEWEST_SLOTS = 256, MOST_PROBES = 1024 };
 
-void tdx_automaton_init(tdx_forest_automaton *automaton, tdx_heap *heap, const tdx_tables *tables) {
+void tdx_forest_automaton_init(tdx_forest_automaton *automaton, tdx_heap *heap, const tdx_tables *tables) {
     tdx_forests forests = tdx_forests_of(tables);
     *automaton = (tdx_forest_automaton){
         .heap = heap, .forests = forests, .names = &tables->names, .arena = {.heap = heap}};
     automaton->marks = TDX_NEW(heap, uint64_t, TDX_MAX(forests.state_count, forests.rule_count));
-    automaton->moves = TDX_NEW(heap, tdx_move, FEWEST_SLOTS);
+    automaton->moves = TDX_NEW(heap, tdx_forest_move, FEWEST_SLOTS);
     automaton->move_slots = FEWEST_SLOTS;
-    tdx_automaton_reset(automaton);
+    tdx_forest_automaton_reset(automaton);
 }
 
-void tdx_automaton_reset(tdx_forest_automaton *automaton) {
-    memset(automaton->moves, 0, automaton->move_slots * sizeof(tdx_move));
+void tdx_forest_automaton_reset(tdx_forest_automaton *automaton) {
+    memset(automaton->moves, 0, automaton->move_slots * sizeof(tdx_forest_move));
     tdx_map_reset(&automaton->numbers);
     tdx_arena_reset(&automaton->arena);
     automaton->situations.count = automaton->move_count = automaton->size = 0;
@@ -128,7 +128,7 @@ static bool is_deaf(tdx_forest_automaton *automaton, const tdx_situation *situat
     return true;
 }
 
-uint32_t tdx_automaton_adopt(tdx_forest_automaton *automaton, const tdx_situation *situation) {
+uint32_t tdx_forest_automaton_adopt(tdx_forest_automaton *automaton, const tdx_situation *situation) {
     if (!situation->member_count)
         return TDX_SITUATION_EMPTY;
     tdx_text key = {(const char *)situation->members, situation->member_count * sizeof(uint32_t)};
@@ -157,12 +157,12 @@ uint32_t tdx_automaton_adopt(tdx_forest_automaton *automaton, const tdx_situatio
 
 static uint32_t intern_members(tdx_forest_automaton *automaton) {
     normalise(&automaton->members);
-    return tdx_automaton_adopt(automaton,
-                               &(tdx_situation){.members = automaton->members.items,
-                                                .member_count = (uint32_t)automaton->members.count});
+    return tdx_forest_automaton_adopt(automaton,
+                                      &(tdx_situation){.members = automaton->members.items,
+                                                       .member_count = (uint32_t)automaton->members.count});
 }
 
-uint32_t tdx_automaton_start(tdx_forest_automaton *automaton) {
+uint32_t tdx_forest_automaton_start(tdx_forest_automaton *automaton) {
     automaton->members.count = 0;
     for (uint32_t i = 0; i < automaton->forests.start_count; i++)
         TDX_PUSH(automaton->heap, automaton->members, 2 * automaton->forests.starts[i] + 1);
@@ -199,7 +199,7 @@ static bool passes(const tdx_forest_automaton *automaton, const tdx_forest_rule 
 
 /* For the members of one query. A rule is sure if the sure states that it would enter ignore the rest. */
 static void open_rules(tdx_forest_automaton *automaton, const uint32_t *members, size_t count,
-                       tdx_move move) {
+                       tdx_forest_move move) {
     const tdx_forests *forests = &automaton->forests;
     const tdx_state_list *successors = &automaton->successors;
     find_successors(automaton, members, count);
@@ -226,7 +226,7 @@ static void open_rules(tdx_forest_automaton *automaton, const uint32_t *members,
     }
 }
 
-static void move_down(tdx_forest_automaton *automaton, const tdx_situation *from, tdx_move move) {
+static void move_down(tdx_forest_automaton *automaton, const tdx_situation *from, tdx_forest_move move) {
     for (uint32_t first = 0, end = 0; first < from->member_count; first = end) {
         uint32_t query = tdx_member_rule(automaton, from->members[first])->query;
         while (end < from->member_count && tdx_member_rule(automaton, from->members[end])->query == query)
@@ -254,7 +254,7 @@ static void move_side(tdx_forest_automaton *automaton, const tdx_situation *from
     }
 }
 
-static void keep_some(tdx_forest_automaton *automaton, const tdx_situation *from, tdx_move move) {
+static void keep_some(tdx_forest_automaton *automaton, const tdx_situation *from, tdx_forest_move move) {
     uint32_t query = TDX_NONE;
     for (uint32_t i = 0; i < from->member_count; i++) {
         const tdx_forest_rule *rule = tdx_member_rule(automaton, from->members[i]);
@@ -267,17 +267,17 @@ static void keep_some(tdx_forest_automaton *automaton, const tdx_situation *from
 }
 
 static void grow_moves(tdx_forest_automaton *automaton) {
-    tdx_move *old = automaton->moves;
+    tdx_forest_move *old = automaton->moves;
     size_t old_slots = automaton->move_slots;
-    automaton->moves = TDX_NEW(automaton->heap, tdx_move, 2 * old_slots);
+    automaton->moves = TDX_NEW(automaton->heap, tdx_forest_move, 2 * old_slots);
     automaton->move_slots *= 2;
     for (size_t i = 0; i < old_slots; i++)
         if (old[i].from)
-            *tdx_automaton_find(automaton, old[i]) = old[i];
+            *tdx_forest_automaton_find(automaton, old[i]) = old[i];
     tdx_free(automaton->heap, old);
 }
 
-uint32_t tdx_automaton_learn(tdx_forest_automaton *automaton, tdx_move move) {
+uint32_t tdx_forest_automaton_learn(tdx_forest_automaton *automaton, tdx_forest_move move) {
     const tdx_situation *from = &automaton->situations.items[move.from / 4];
     automaton->members.count = 0;
     if (move.from % 4 == TDX_MOVE_DOWN)
@@ -289,7 +289,7 @@ uint32_t tdx_automaton_learn(tdx_forest_automaton *automaton, tdx_move move) {
     move.to = intern_members(automaton);
     if (4 * automaton->move_count >= automaton->move_slots)
         grow_moves(automaton);
-    *tdx_automaton_find(automaton, move) = move;
+    *tdx_forest_automaton_find(automaton, move) = move;
     automaton->move_count++;
     automaton->size += 4 * sizeof move;
     return move.to;

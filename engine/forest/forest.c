@@ -75,13 +75,13 @@ TDX_INLINE label label_of(const run *r, const tdx_batch *batch, const tdx_token 
 }
 
 TDX_INLINE uint32_t down(run *r, uint32_t from, label into) {
-    return tdx_automaton_move(&r->automaton, TDX_MOVE_DOWN, from, into.name, into.local);
+    return tdx_forest_automaton_move(&r->automaton, TDX_MOVE_DOWN, from, into.name, into.local);
 }
 
 static const label text_label = {TDX_NONE, TDX_NONE};
 
 TDX_INLINE uint32_t side(run *r, uint32_t from, uint32_t child) {
-    return tdx_automaton_move(&r->automaton, TDX_MOVE_SIDE, from, child, 0);
+    return tdx_forest_automaton_move(&r->automaton, TDX_MOVE_SIDE, from, child, 0);
 }
 
 static void decide(run *r, tdx_condition gate, tdx_condition value) {
@@ -156,7 +156,7 @@ static void cast_shadows(run *r, label named) {
 
 /* The derivations in which one more query selects the node that has just begun; empty after the last. */
 static uint32_t next_selection(run *r, uint32_t inside, uint32_t *query) {
-    uint32_t selected = tdx_automaton_move(&r->automaton, TDX_MOVE_SELECT, inside, *query + 1, 0);
+    uint32_t selected = tdx_forest_automaton_move(&r->automaton, TDX_MOVE_SELECT, inside, *query + 1, 0);
     if (selected != TDX_SITUATION_EMPTY)
         *query = tdx_member_rule(&r->automaton, situation(r, selected)->members[0])->query;
     return selected;
@@ -249,7 +249,8 @@ static uint32_t drop_unmatched(run *r, uint32_t number) {
     tdx_situation inside = *situation(r, number);
     for (uint32_t i = 0; inside.has_texts && i < inside.member_count; i++)
         if (matcher_of(r, inside.members[i]) && !tdx_matcher_accepts(matcher_of(r, inside.members[i])))
-            number = tdx_automaton_move(&r->automaton, TDX_MOVE_DROP, number, inside.members[i] / 2, 0);
+            number =
+                tdx_forest_automaton_move(&r->automaton, TDX_MOVE_DROP, number, inside.members[i] / 2, 0);
     return number;
 }
 
@@ -273,20 +274,19 @@ static void end_text(run *r) {
 /* Moves what is in use to the spare automaton, which takes over. */
 static TDX_COLD void shrink_cache(run *r) {
     if (!r->spare.moves)
-        tdx_automaton_init(&r->spare, r->heap, r->tables);
-    tdx_automaton_reset(&r->spare);
+        tdx_forest_automaton_init(&r->spare, r->heap, r->tables);
+    tdx_forest_automaton_reset(&r->spare);
     for (size_t i = 0; i < r->levels.count; i++)
         r->levels.items[i].situation =
-            tdx_automaton_adopt(&r->spare, situation(r, r->levels.items[i].situation));
+            tdx_forest_automaton_adopt(&r->spare, situation(r, r->levels.items[i].situation));
     for (size_t i = 0; i < r->groups.count; i++)
         r->groups.items[i].situation =
-            tdx_automaton_adopt(&r->spare, situation(r, r->groups.items[i].situation));
+            tdx_forest_automaton_adopt(&r->spare, situation(r, r->groups.items[i].situation));
     tdx_forest_automaton full = r->automaton;
     r->automaton = r->spare;
     r->spare = full;
     /* What cannot be forgotten has to fit in the budget. */
-    tdx_budget_take(r->conditions->budget, r->automaton.size);
-    tdx_budget_give(r->conditions->budget, r->automaton.size);
+    tdx_budget_check(r->conditions->budget, r->automaton.size);
     r->cache_size = CACHE_SIZE + 2 * r->automaton.size;
 }
 
@@ -294,7 +294,7 @@ static void begin_node(tdx_follower *follower, const tdx_node *node) {
     run *r = (run *)follower;
     if (TDX_UNLIKELY(node->kind == TDX_MATCH_DOCUMENT)) {
         r->levels.count = r->groups.count = r->gathered.count = r->text_selections.count = r->skipped = 0;
-        TDX_PUSH(r->heap, r->levels, (level){tdx_automaton_start(&r->automaton), 0});
+        TDX_PUSH(r->heap, r->levels, (level){tdx_forest_automaton_start(&r->automaton), 0});
         return;
     }
     if (r->skipped || situation(r, TDX_LAST(r->levels).situation)->is_deaf) {
@@ -392,7 +392,7 @@ tdx_follower *tdx_forest_follower(const tdx_environment *environment, tdx_condit
                .conditions = conditions,
                .matches = matches,
                .cache_size = CACHE_SIZE};
-    tdx_automaton_init(&r->automaton, r->heap, tables);
+    tdx_forest_automaton_init(&r->automaton, r->heap, tables);
     const tdx_forests *forests = &r->automaton.forests;
     r->matchers = TDX_NEW(r->heap, tdx_matcher, forests->rule_count);
     for (uint32_t i = 0; i < forests->rule_count; i++) {

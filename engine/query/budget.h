@@ -28,6 +28,12 @@ static inline void tdx_budget_give(tdx_budget *budget, size_t size) {
     budget->used -= size;
 }
 
+/* For memory that is not counted, but must not be more than what is left. */
+static inline void tdx_budget_check(tdx_budget *budget, size_t size) {
+    tdx_budget_take(budget, size);
+    tdx_budget_give(budget, size);
+}
+
 /* How much text may gather before what is no longer needed is passed on or dropped. */
 static inline size_t tdx_budget_piece(const tdx_budget *budget) {
     return (size_t)TDX_MAX(TDX_MIN(budget->limit / 8, UINT64_C(65536)), UINT64_C(16));

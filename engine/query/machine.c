@@ -88,7 +88,6 @@ void tdx_compute(tdx_query_run *run, const tdx_transition *transition, const tdx
             *result = tdx_project_predicate(&run->projection, &tests[op->index].atom, node);
             break;
         case TDX_DO_ATTRIBUTE: *result = test_attribute(run, &tests[op->index], op->a, node); break;
-
         case TDX_DO_OFFER: tdx_matches_offer(&run->matches, op->index, node, registers[op->a]); break;
         default: tdx_project_output(&run->projection, op->index, node, registers[op->a]);
         }

@@ -4,10 +4,8 @@
 #include <stdlib.h>
 
 static void push(tdx_evaluator *evaluator, uint32_t node) {
-    if (TDX_UNLIKELY(evaluator->nodes.count == evaluator->nodes.capacity)) {
-        tdx_budget_take(evaluator->budget, evaluator->nodes.count * sizeof node);
-        tdx_budget_give(evaluator->budget, evaluator->nodes.count * sizeof node);
-    }
+    if (TDX_UNLIKELY(evaluator->nodes.count == evaluator->nodes.capacity))
+        tdx_budget_check(evaluator->budget, evaluator->nodes.count * sizeof node);
     TDX_PUSH(evaluator->budget->heap, evaluator->nodes, node);
 }
 

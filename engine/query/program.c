@@ -3,59 +3,6 @@
 
 #include "engine/validate/grammar.h"
 
-static const tdx_signature signatures[TDX_OPERATOR_COUNT] = {
-    [TDX_OP_ROOT] = {"/", TDX_NODES, 0, 0, 0, 0},
-    [TDX_OP_CONTEXT] = {".", TDX_NODES, 0, 0, 0, 0},
-    [TDX_OP_STEP] = {"", TDX_NODES, 1, TDX_ANY_COUNT, TDX_NODES, TDX_BOOLEAN},
-    [TDX_OP_FILTER] = {"", TDX_NODES, 2, TDX_ANY_COUNT, TDX_NODES, TDX_BOOLEAN},
-    [TDX_OP_UNION] = {"|", TDX_NODES, 0, TDX_ANY_COUNT, TDX_NODES, TDX_NODES},
-    [TDX_OP_ID] = {"id", TDX_NODES, 1, 1, TDX_ANY_TYPE, 0},
-    [TDX_OP_LITERAL] = {"", TDX_ANY_TYPE, 0, 0, 0, 0},
-    [TDX_OP_ARGUMENT] = {"", TDX_ANY_TYPE, 0, 0, 0, 0},
-    [TDX_OP_OR] = {"or", TDX_BOOLEAN, 2, TDX_ANY_COUNT, TDX_BOOLEAN, TDX_BOOLEAN},
-    [TDX_OP_AND] = {"and", TDX_BOOLEAN, 2, TDX_ANY_COUNT, TDX_BOOLEAN, TDX_BOOLEAN},
-    [TDX_OP_EQUAL] = {"=", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_UNEQUAL] = {"!=", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_LESS] = {"<", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_AT_MOST] = {"<=", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_GREATER] = {">", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_AT_LEAST] = {">=", TDX_BOOLEAN, 2, 2, TDX_ANY_TYPE, TDX_ANY_TYPE},
-    [TDX_OP_BOOLEAN] = {"boolean", TDX_BOOLEAN, 1, 1, TDX_ANY_TYPE, 0},
-    [TDX_OP_NOT] = {"not", TDX_BOOLEAN, 1, 1, TDX_BOOLEAN, 0},
-    [TDX_OP_STARTS_WITH] = {"starts-with", TDX_BOOLEAN, 2, 2, TDX_STRING, TDX_STRING},
-    [TDX_OP_CONTAINS] = {"contains", TDX_BOOLEAN, 2, 2, TDX_STRING, TDX_STRING},
-    [TDX_OP_IS_LANGUAGE] = {"is-language", TDX_BOOLEAN, 2, 2, TDX_STRING, TDX_STRING},
-    [TDX_OP_ADD] = {"+", TDX_NUMBER, 2, 2, TDX_NUMBER, TDX_NUMBER},
-    [TDX_OP_SUBTRACT] = {"-", TDX_NUMBER, 2, 2, TDX_NUMBER, TDX_NUMBER},
-    [TDX_OP_MULTIPLY] = {"*", TDX_NUMBER, 2, 2, TDX_NUMBER, TDX_NUMBER},
-    [TDX_OP_DIVIDE] = {"div", TDX_NUMBER, 2, 2, TDX_NUMBER, TDX_NUMBER},
-    [TDX_OP_MODULO] = {"mod", TDX_NUMBER, 2, 2, TDX_NUMBER, TDX_NUMBER},
-    [TDX_OP_NEGATE] = {"-", TDX_NUMBER, 1, 1, TDX_NUMBER, 0},
-    [TDX_OP_NUMBER] = {"number", TDX_NUMBER, 1, 1, TDX_ANY_TYPE, 0},
-    [TDX_OP_POSITION] = {"position", TDX_NUMBER, 0, 0, 0, 0},
-    [TDX_OP_LAST] = {"last", TDX_NUMBER, 0, 0, 0, 0},
-    [TDX_OP_COUNT] = {"count", TDX_NUMBER, 1, 1, TDX_NODES, 0},
-    [TDX_OP_SUM] = {"sum", TDX_NUMBER, 1, 1, TDX_NODES, 0},
-    [TDX_OP_STRING_LENGTH] = {"string-length", TDX_NUMBER, 1, 1, TDX_STRING, 0},
-    [TDX_OP_FLOOR] = {"floor", TDX_NUMBER, 1, 1, TDX_NUMBER, 0},
-    [TDX_OP_CEILING] = {"ceiling", TDX_NUMBER, 1, 1, TDX_NUMBER, 0},
-    [TDX_OP_ROUND] = {"round", TDX_NUMBER, 1, 1, TDX_NUMBER, 0},
-    [TDX_OP_STRING] = {"string", TDX_STRING, 1, 1, TDX_ANY_TYPE, 0},
-    [TDX_OP_NAME] = {"name", TDX_STRING, 1, 1, TDX_NODES, 0},
-    [TDX_OP_LOCAL_NAME] = {"local-name", TDX_STRING, 1, 1, TDX_NODES, 0},
-    [TDX_OP_NAMESPACE_URI] = {"namespace-uri", TDX_STRING, 1, 1, TDX_NODES, 0},
-    [TDX_OP_CONCAT] = {"concat", TDX_STRING, 2, TDX_ANY_COUNT, TDX_STRING, TDX_STRING},
-    [TDX_OP_SUBSTRING_BEFORE] = {"substring-before", TDX_STRING, 2, 2, TDX_STRING, TDX_STRING},
-    [TDX_OP_SUBSTRING_AFTER] = {"substring-after", TDX_STRING, 2, 2, TDX_STRING, TDX_STRING},
-    [TDX_OP_SUBSTRING] = {"substring", TDX_STRING, 2, 3, TDX_STRING, TDX_NUMBER},
-    [TDX_OP_NORMALIZE_SPACE] = {"normalize-space", TDX_STRING, 1, 1, TDX_STRING, 0},
-    [TDX_OP_TRANSLATE] = {"translate", TDX_STRING, 3, 3, TDX_STRING, TDX_STRING},
-};
-
-const tdx_signature *tdx_signature_of(tdx_operator op) {
-    return &signatures[op];
-}
-
 static const void *find(const tdx_tables *tables, int array, size_t item_size, uint32_t *count) {
     *count = tdx_tables_count(tables, TDX_PART_QUERIES, array, item_size);
     return tdx_tables_array(tables, TDX_PART_QUERIES, array);
@@ -95,7 +42,7 @@ static bool expression_fits(const tdx_tables *tables, const tdx_query_program *p
     if (e->op >= TDX_OPERATOR_COUNT || e->type > TDX_BOOLEAN || e->height > TDX_DEEPEST_EXPRESSION ||
         !tdx_range_fits(e->first, e->count, program->operand_count))
         return false;
-    const tdx_signature *signature = &signatures[e->op];
+    const tdx_signature *signature = tdx_signature_of(e->op);
     if (e->count < signature->least || (signature->most != TDX_ANY_COUNT && e->count > signature->most) ||
         (signature->result == TDX_ANY_TYPE ? e->type == TDX_NODES : e->type != signature->result))
         return false;

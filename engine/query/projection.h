@@ -28,8 +28,8 @@ typedef struct tdx_projection {
     uint64_t *clock;
     TDX_VECTOR(tdx_tree_job) jobs;
     TDX_VECTOR(tdx_origin) origins, selected;
-    bool
-        *has_job; /* by output: nested origins wait for the outermost, since they may select the same nodes */
+    /* By output. Nested origins wait for the outermost, since they may select the same nodes. */
+    bool *has_job;
 } tdx_projection;
 
 void tdx_projection_init(tdx_projection *projection, tdx_matches *matches, uint64_t *clock);

@@ -3,6 +3,9 @@
 
 #include "engine/query/numbers.h"
 
+/* Bytes of results past which a worker gives its chunk up. */
+enum { MOST_KEPT = 8 << 20 };
+
 void tdx_results_init(tdx_results *results, const tdx_query_program *program,
                       const tdx_query_options *options, tdx_budget *budget) {
     tdx_heap *heap = budget->heap;
@@ -85,7 +88,7 @@ static void keep(tdx_results *results, uint32_t output, const tdx_match *match) 
              (tdx_kept_result){output, match->kind, match->text.length, match->position});
     tdx_buffer_add(heap, &results->kept_text, match->text);
     /* Nested matches can be far larger than their chunk; in order they need not be held. */
-    if (results->kept_text.length + results->kept.count * sizeof(tdx_kept_result) > (size_t)8 << 20)
+    if (results->kept_text.length + results->kept.count * sizeof(tdx_kept_result) > MOST_KEPT)
         tdx_raise(heap, TDX_STOPPED);
 }
 

@@ -171,8 +171,7 @@ static tdx_text concatenate(tdx_evaluator *evaluator, const tdx_expression *e, c
         parts[i] = string_operand(evaluator, e, i, focus);
         length += parts[i].length;
     }
-    tdx_budget_take(evaluator->budget, length);
-    tdx_budget_give(evaluator->budget, length);
+    tdx_budget_check(evaluator->budget, length);
     char *result = tdx_arena_take(&evaluator->scratch, length), *at = result;
     for (size_t i = 0; i < e->count; at += parts[i++].length)
         if (parts[i].length)

@@ -8,10 +8,6 @@ TDX_INLINE tdx_node node_at(tdx_query_run *run, tdx_match_kind kind, const tdx_t
     return tdx_next_node(run, kind, run->frames.count, token);
 }
 
-static bool wants_positions(const tdx_query_run *run) {
-    return run->matches.results.options.wants_positions;
-}
-
 static bool wants(const tdx_query_run *run, unsigned kinds) {
     return TDX_LAST(run->frames).state->key.wanted & kinds;
 }
@@ -89,7 +85,7 @@ TDX_INLINE void visit_text(tdx_query_run *run, tdx_text piece, bool is_last) {
         tdx_node node = node_at(run, TDX_MATCH_TEXT, NULL);
         node.is_whole = is_last && run->takes_shortcuts;
         node.value = piece;
-        if (wants_positions(run))
+        if (tdx_run_wants_positions(run))
             node.position = position_of_parent(run);
         run->is_in_text = !node.is_whole || run->follower;
         begin_leaf(run, &node);
@@ -172,7 +168,7 @@ TDX_INLINE void enter_element(tdx_query_run *run, const tdx_transition *transiti
     /* An excerpt or a probe that nobody wants any more must still be closed. */
     frame->has_duties |= node->token->flags & TDX_TOKEN_BINDS || tdx_run_is_busy(run) ||
                          tdx_excerpt_ends_at(&run->matches.excerpts, node->depth);
-    if (wants_positions(run)) {
+    if (tdx_run_wants_positions(run)) {
         TDX_RESERVE(run->budget.heap, run->positions, run->frames.count);
         run->positions.items[node->depth] = node->position;
     }
@@ -224,7 +220,7 @@ TDX_INLINE void visit_element(tdx_query_run *run, const tdx_token *token, bool i
         tdx_bindings_enter(run->budget.heap, &run->bindings, node.batch, token);
     if (TDX_UNLIKELY(node.depth == 1))
         note_root(run, &node);
-    if (wants_positions(run))
+    if (tdx_run_wants_positions(run))
         node.position = tdx_block_locate(node.batch->block, token->at);
     bool is_busy = tdx_run_is_busy(run);
     if (is_busy) {
@@ -276,7 +272,7 @@ TDX_NOINLINE static void visit_other(tdx_query_run *run, const tdx_token *token)
         node_at(run, token->kind == TDX_TOKEN_PI ? TDX_MATCH_INSTRUCTION : TDX_MATCH_COMMENT, token);
     node.is_whole = true;
     node.value = tdx_token_text(node.batch, token);
-    if (wants_positions(run))
+    if (tdx_run_wants_positions(run))
         node.position = tdx_block_locate(node.batch->block, token->at);
     tdx_record_aside(&run->matches.excerpts, &node);
     begin_leaf(run, &node);
@@ -295,7 +291,7 @@ const tdx_token *tdx_visit_token(tdx_query_run *run, const tdx_token *token) {
 
 void tdx_visit_document(tdx_query_run *run) {
     tdx_node node = node_at(run, TDX_MATCH_DOCUMENT, NULL);
-    if (wants_positions(run))
+    if (tdx_run_wants_positions(run))
         node.position = (tdx_position){0, 1, 1};
     const tdx_transition *transition = tdx_find_transition(&run->automaton, NULL, &node);
     tdx_execute(run, transition, &node);

@@ -55,6 +55,14 @@ static inline bool tdx_is_positional(const tdx_expressions *x, uint32_t predicat
     return x->all.items[predicate].uses & TDX_USES_ORDER;
 }
 
+/* A test that every node of a node-set passes. */
+static inline tdx_node_test tdx_test_of(const tdx_expressions *x, uint32_t nodes) {
+    tdx_node_test test =
+        tdx_is_op(x, nodes, TDX_OP_STEP) ? x->all.items[nodes].test : (tdx_node_test){0, TDX_ANY_NAME, 0};
+    test.kinds = tdx_traits_of(x, nodes).kinds;
+    return test;
+}
+
 /* A copy that lasts as long as the builder, with room for `more`. */
 uint32_t *tdx_copy_operands(tdx_expressions *x, uint32_t e, size_t more);
 

@@ -21,13 +21,10 @@ static bool has_expression(const tdx_query_atom *atom) {
 }
 
 static void mark_rest(tdx_plan *plan, const tdx_planned_output *output) {
-    tdx_expression scope = tdx_expression_at(&plan->t.x, output->scope);
-    tdx_node_test test = scope.op == TDX_OP_STEP ? scope.test : (tdx_node_test){0, TDX_ANY_NAME, 0};
-    test.kinds = tdx_traits_of(&plan->t.x, output->scope).kinds;
     unsigned action = output->record.action;
     bool reads_values =
         action == TDX_OUTPUT_SUM || (action == TDX_OUTPUT_FIRST && output->record.facet == TDX_NODE_VALUE);
-    tdx_mark_reach(plan, output->record.rest, test,
+    tdx_mark_reach(plan, output->record.rest, tdx_test_of(&plan->t.x, output->scope),
                    action == TDX_OUTPUT_MATCH ? TDX_KEEP_CONTENT_FOR_OUTPUT
                    : reads_values             ? TDX_KEEP_CONTENT
                                               : 0);

@@ -27,8 +27,8 @@ static bool is_step(const tdx_expression *e, tdx_axis axis) {
 static void mark_content(tdx_plan *plan, uint32_t nodes, const context *around, unsigned keep) {
     const tdx_expressions *x = &plan->t.x;
     tdx_expression e = tdx_expression_at(x, nodes);
-    tdx_node_test test = e.op == TDX_OP_STEP ? e.test : (tdx_node_test){0, TDX_ANY_NAME, 0};
-    test.kinds = tdx_traits_of(x, nodes).kinds & TDX_PARENTS;
+    tdx_node_test test = tdx_test_of(x, nodes);
+    test.kinds &= TDX_PARENTS;
     if (!keep || !test.kinds)
         return;
     tdx_expression input = e.op == TDX_OP_STEP ? tdx_expression_at(x, tdx_operand_of(x, nodes, 0)) : e;
@@ -61,8 +61,7 @@ static void mark_steps(tdx_plan *plan, uint32_t expression, const context *aroun
         e.axis == TDX_AXIS_SELF || (e.axis >= TDX_AXIS_PARENT && e.axis <= TDX_AXIS_ANCESTOR_OR_SELF);
     if (e.op == TDX_OP_STEP && !is_upwards &&
         !(leads_down && e.axis == TDX_AXIS_DESCENDANT_OR_SELF && e.count == 1))
-        add_mark(plan, (tdx_node_test){tdx_traits_of(x, expression).kinds, e.test.naming, e.test.id},
-                 TDX_KEEP_NODE);
+        add_mark(plan, tdx_test_of(x, expression), TDX_KEEP_NODE);
     context inside = {.nodes = expression, .outer = around};
     for (size_t i = 0; i < e.count; i++) {
         uint32_t operand = tdx_operand_of(x, expression, i);

@@ -1,13 +1,6 @@
 /* Translates node-sets: paths, filters and unions. */
 #include "gen/xpath/translator.h"
 
-static tdx_node_test context_test(const tdx_translator *t, uint32_t path) {
-    tdx_expression e = tdx_expression_at(&t->x, path);
-    tdx_node_test test = e.op == TDX_OP_STEP ? e.test : (tdx_node_test){0, TDX_ANY_NAME, 0};
-    test.kinds = tdx_traits_of(&t->x, path).kinds;
-    return test;
-}
-
 typedef enum counting { UNCOUNTED, AMONG_SIBLINGS, THROUGH_DOCUMENT } counting;
 
 /* Adds predicates [from, to) of a path to `filter`. */
@@ -15,7 +8,7 @@ static uint32_t filtered(tdx_translator *t, uint32_t path, size_t from, size_t t
                          counting how) {
     for (size_t i = from; i < to && filter != TDX_NONE; i++) {
         bool is_countable = how != UNCOUNTED && !(tdx_kinds_of(&t->f, filter) & ~(unsigned)TDX_CHILDREN);
-        tdx_setting setting = {context_test(t, path), is_countable ? filter : TDX_NONE,
+        tdx_setting setting = {tdx_test_of(&t->x, path), is_countable ? filter : TDX_NONE,
                                how == THROUGH_DOCUMENT};
         filter = tdx_conjunction(&t->f, filter,
                                  tdx_predicate_formula(t, tdx_operand_of(&t->x, path, i), &setting));
@@ -25,7 +18,7 @@ static uint32_t filtered(tdx_translator *t, uint32_t path, size_t from, size_t t
 
 uint32_t tdx_child_filter(tdx_translator *t, uint32_t step) {
     return filtered(t, step, 1, tdx_expression_at(&t->x, step).count,
-                    tdx_passing(&t->f, context_test(t, step)), AMONG_SIBLINGS);
+                    tdx_passing(&t->f, tdx_test_of(&t->x, step)), AMONG_SIBLINGS);
 }
 
 static size_t first_positional(const tdx_translator *t, uint32_t path) {
@@ -47,7 +40,7 @@ static bool is_line(tdx_axis axis) {
 }
 
 /* A step on a line of siblings or ancestors, whose operand `at` is position() compared with a constant or
- * with last(). The predicates after it are in `later`. */
+ * with last(). */
 static uint32_t take_counted_step(tdx_translator *t, uint32_t step, size_t at, tdx_way way,
                                   uint32_t property) {
     tdx_formulas *f = &t->f;
@@ -57,7 +50,7 @@ static uint32_t take_counted_step(tdx_translator *t, uint32_t step, size_t at, t
     if (!tdx_is_comparison(op) || !tdx_is_op(&t->x, tdx_operand_of(&t->x, predicate, 0), TDX_OP_POSITION))
         return TDX_NONE;
     tdx_expression bound = tdx_expression_at(&t->x, tdx_operand_of(&t->x, predicate, 1));
-    uint32_t filter = filtered(t, step, 1, at, tdx_passing(f, context_test(t, step)), UNCOUNTED);
+    uint32_t filter = filtered(t, step, 1, at, tdx_passing(f, tdx_test_of(&t->x, step)), UNCOUNTED);
     uint32_t later = filtered(t, step, at + 1, e.count, TDX_ALWAYS, UNCOUNTED);
     if (bound.op == TDX_OP_LAST && op == TDX_OP_EQUAL) {
         tdx_axis beyond = e.axis == TDX_AXIS_ANCESTOR_OR_SELF ? TDX_AXIS_ANCESTOR : e.axis;
@@ -80,7 +73,7 @@ static uint32_t take_step(tdx_translator *t, uint32_t step, tdx_way way, uint32_
         return TDX_NONE;
     if (at < e.count && is_line(e.axis))
         return tdx_blame(t, take_counted_step(t, step, at, way, property), step);
-    uint32_t test = tdx_passing(&t->f, context_test(t, step));
+    uint32_t test = tdx_passing(&t->f, tdx_test_of(&t->x, step));
     if (at < e.count && e.axis == TDX_AXIS_DESCENDANT && way == TDX_BACKWARDS &&
         tdx_traits_of(&t->x, tdx_operand_of(&t->x, step, 0)).is_single)
         return filtered(t, step, 1, e.count, along(t, e.axis, way, test, property), THROUGH_DOCUMENT);
