@@ -239,10 +239,12 @@ TEST(a_number_is_digits_with_perhaps_a_minus_and_a_point) {
                    {".123456789012345", .123456789012345},
                    {"0.1234567890123456", 0.1234567890123456}};
     static const char *const others[] = {"", " ", ".", "-", "-.", "- 5", "+1", "1e3", "1.2.3", "1 2"};
-    FOR_EACH(known, numbers)
-    assert_true(tdx_xpath_number(tdx_text_of(known->text)) == known->number);
-    FOR_EACH(text, others)
-    assert_true(isnan(tdx_xpath_number(tdx_text_of(*text))));
+    FOR_EACH(known, numbers) {
+        assert_true(tdx_xpath_number(tdx_text_of(known->text)) == known->number);
+    }
+    FOR_EACH(text, others) {
+        assert_true(isnan(tdx_xpath_number(tdx_text_of(*text))));
+    }
 }
 
 int main(void) {
