@@ -115,10 +115,17 @@ static bool write_content(tdx_author *a, const tdx_plan_node *node, tdx_budget a
     return is_done;
 }
 
+/* A field such as @* finds the xsi attributes too, and their values cannot be chosen to suit a key. */
+static bool may_add_xsi(tdx_author *a, tdx_text local) {
+    tdx_text value;
+    return !a->keys ||
+           tdx_keys_fill(a->keys, &(tdx_xsd_name){TDX_TEXT(TDX_XSI_URI), local}, &(tdx_plan_slot){0}, &value);
+}
+
 static bool is_nil(tdx_author *a, const tdx_plan_element *element, tdx_growth how) {
     return element->declaration && element->declaration->nillable && !element->slot.is_fixed &&
            how == TDX_GROW_NATURAL && tdx_random_chance(a->random, 5) &&
-           !(a->keys && tdx_keys_is_field(a->keys, NULL));
+           !(a->keys && tdx_keys_is_field(a->keys, NULL)) && may_add_xsi(a, TDX_TEXT("nil"));
 }
 
 static bool write_element_once(tdx_author *a, const tdx_plan_node *node, tdx_budget allowed) {
@@ -129,8 +136,11 @@ static bool write_element_once(tdx_author *a, const tdx_plan_node *node, tdx_bud
     tdx_author_add(a, element->tag);
     if (!a->depth)
         add_declarations(a);
-    if (element->type_tag.length)
+    if (element->type_tag.length) {
+        if (!may_add_xsi(a, TDX_TEXT("type")))
+            return false;
         add_attribute(a, TDX_TEXT("xsi:type"), element->type_tag);
+    }
     if (!write_attributes(a, element, tdx_less(allowed.size, node->least)))
         return false;
     if (is_nil(a, element, allowed.growth)) {

@@ -27,7 +27,7 @@ bool tdx_keys_is_field(tdx_keys *keys, const tdx_xsd_name *name);
 /* Whether an optional attribute must be written after all. */
 bool tdx_keys_need(tdx_keys *keys, const tdx_plan_attribute *attribute);
 
-/* Gives a value that lasts until the next call. */
+/* Gives a value that lasts until the next call. A slot without a recipe cannot be a field. */
 bool tdx_keys_fill(tdx_keys *keys, const tdx_xsd_name *name, const tdx_plan_slot *slot, tdx_text *value);
 
 tdx_keys_mark tdx_keys_here(const tdx_keys *keys);

@@ -246,6 +246,11 @@ TEST(structures_are_kept_and_grown) {
             "<sequence><element name='m' type='date'/></sequence>" ATTRIBUTE("n", "decimal"), "")
 #define BOTH_KEYS KEY("t:d", FIELD("@n") FIELD("@m")) KEYREF("t:u", FIELD("@n") FIELD("t:m"))
 
+#define ABSTRACT_AND_DERIVED                                                                                 \
+    "<complexType name='b' abstract='true'><attribute name='n' type='int' use='required'/></complexType>"    \
+    "<complexType name='d'><complexContent><extension base='t:b'/></complexContent></complexType>"
+#define ONE_OF_BOTH "<choice><element name='a' type='t:b'/><element name='c' type='t:d'/></choice>"
+
 TEST(ids_and_keys_are_kept) {
     static const char *const cases[][2] = {
         {SCHEMA(LIST(ELEMENT("a", "", "<attribute name='id' type='ID'/>" ATTRIBUTE("to", "IDREFS"), ""), "")),
@@ -262,6 +267,9 @@ TEST(ids_and_keys_are_kept) {
                              KEY("t:v", FIELD("."))),
                      "")),
          "true"},
+        {SCHEMA(LIST(ELEMENT("a", "nillable='true'", ATTRIBUTE("n", "int"), ""), KEY("t:a", FIELD("@*")))),
+         "n="},
+        {SCHEMA(ABSTRACT_AND_DERIVED LIST(ONE_OF_BOTH, KEY("*", FIELD("@*")))), "<c n="},
         {SCHEMA(LIST(ELEMENT("a", "", "<sequence><element name='v' type='short' " MANY "/></sequence>", ""),
                      KEY(".//t:a", FIELD("t:v")))),
          "<v>"},
