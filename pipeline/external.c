@@ -173,12 +173,13 @@ typedef struct {
     tdx_external_text result;
 } loading;
 
-static bool collect(void *context, const char *bytes, size_t length) {
+static bool collect(void *context, tdx_text text, bool is_end) {
     loading *load = context;
-    if (length > load->most - load->text.length)
+    (void)is_end;
+    if (text.length > load->most - load->text.length)
         load->error = EFBIG;
     else
-        tdx_buffer_append(&load->heap, &load->text, bytes, length);
+        tdx_buffer_add(&load->heap, &load->text, text);
     return !load->error;
 }
 

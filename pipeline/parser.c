@@ -91,7 +91,7 @@ static bool survives(tdx_parser *parser, tdx_status raised) {
         tdx_lane_note(&parser->lane, raised);
         parser->state = TDX_PARSER_DONE;
     }
-    return parser->state == TDX_PARSER_READING;
+    return tdx_parser_is_reading(parser);
 }
 
 bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *context) {
@@ -100,7 +100,7 @@ bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *conte
 
 bool tdx_parser_progress(tdx_parser *parser, uint64_t bytes, bool waiting) {
     const tdx_settings *settings = &parser->settings;
-    bool stops = settings->on_progress && parser->state == TDX_PARSER_READING &&
+    bool stops = settings->on_progress && tdx_parser_is_reading(parser) &&
                  settings->on_progress(settings->progress_context, bytes, waiting) != TDX_CONTINUE;
     return survives(parser, stops ? TDX_STOPPED : TDX_OK);
 }
@@ -129,25 +129,23 @@ bool tdx_parser_begin(tdx_parser *parser, const char *name) {
 typedef struct {
     tdx_parser *parser;
     tdx_text bytes, decoded;
-    bool last;
+    bool last, is_end; /* of the source's chunks; of the decoded text */
     const char *fault; /* of the decoding */
 } feeding;
 
 static void run_decoded(void *context) {
     feeding *f = context;
     tdx_lane *lane = &f->parser->lane;
-    /* Text that was not decoded lies in the chunk itself, so its end there is the input's. */
-    const bool last = f->last && tdx_input_is_plain(f->parser->input) &&
-                      f->decoded.data + f->decoded.length == f->bytes.data + f->bytes.length;
-    if (last)
+    if (f->is_end)
         tdx_tokenizer_expect_end(lane->tokenizer, lane->scanner.position.offset + lane->scanner.held_count +
                                                       f->decoded.length);
     tdx_lane_run(lane, f->decoded, false);
 }
 
-static bool take_decoded(void *context, const char *bytes, size_t length) {
+static bool take_decoded(void *context, tdx_text text, bool is_end) {
     feeding *f = context;
-    f->decoded = (tdx_text){bytes, length};
+    f->decoded = text;
+    f->is_end = is_end;
     return tdx_parser_try(f->parser, run_decoded, f);
 }
 
@@ -168,11 +166,25 @@ static void end_input(void *context) {
 
 void tdx_parser_take(tdx_parser *parser, const char *bytes, size_t length, bool last) {
     feeding f = {.parser = parser, .bytes = {bytes ? bytes : "", length}, .last = last};
-    if (parser->state == TDX_PARSER_READING && survives(parser, tdx_try(&parser->input_heap, decode, &f)) &&
+    if (tdx_parser_is_reading(parser) && survives(parser, tdx_try(&parser->input_heap, decode, &f)) &&
         (last || f.fault)) {
         tdx_parser_try(parser, end_input, &f);
         parser->state = TDX_PARSER_DONE;
     }
+}
+
+void tdx_parser_step(tdx_parser *parser, tdx_source *source, size_t most) {
+    if (tdx_source_would_block(source) && !tdx_parser_progress(parser, source->taken, true))
+        return;
+    tdx_text chunk;
+    int error = tdx_source_take(source, parser->read_buffer, most, &chunk);
+    if (error) {
+        tdx_parser_fail(parser, TDX_IO_ERROR, "cannot read: %s", strerror(error));
+        return;
+    }
+    tdx_parser_take(parser, chunk.data, chunk.length,
+                    source->bytes ? source->taken == source->size : !chunk.length);
+    tdx_parser_progress(parser, source->taken, false);
 }
 
 void tdx_parser_fail(tdx_parser *parser, tdx_status status, const char *format, ...) {
@@ -197,7 +209,7 @@ tdx_status tdx_parser_feed(tdx_parser *parser, const void *bytes, size_t length)
     if (parser->state == TDX_PARSER_IDLE)
         tdx_parser_begin(parser, NULL);
     tdx_parser_take(parser, bytes, length, false);
-    return parser->state == TDX_PARSER_READING ? TDX_OK : parser->lane.reporter.status;
+    return tdx_parser_is_reading(parser) ? TDX_OK : parser->lane.reporter.status;
 }
 
 tdx_status tdx_parser_finish(tdx_parser *parser) {

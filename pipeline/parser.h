@@ -4,7 +4,11 @@
 
 #include "pipeline/input/input.h"
 #include "pipeline/lane.h"
+#include "pipeline/source.h"
 #include "pipeline/threads/placement.h"
+
+/* Bytes that the inline driver reads between two reports of its progress. */
+enum { TDX_PROGRESS_STEP = 4 << 20 };
 
 typedef enum tdx_parser_state {
     TDX_PARSER_IDLE,
@@ -38,6 +42,10 @@ struct tdx_parser {
     tdx_run_record *record;            /* NULL unless the input is profiled */
 };
 
+static inline bool tdx_parser_is_reading(const tdx_parser *parser) {
+    return parser->state == TDX_PARSER_READING;
+}
+
 /* Brings the stages up to date with the settings and with any tables that were offered. */
 tdx_status tdx_parser_refresh(tdx_parser *parser);
 
@@ -49,6 +57,9 @@ bool tdx_parser_begin(tdx_parser *parser, const char *name);
 
 /* Takes a chunk of the source through all stages on this thread, and ends the input after the last. */
 void tdx_parser_take(tdx_parser *parser, const char *bytes, size_t length, bool last);
+
+/* The same for up to `most` bytes that it first reads from the source. */
+void tdx_parser_step(tdx_parser *parser, tdx_source *source, size_t most);
 
 /* Runs work that may raise in the scan heap; if it does, the verdict is in. False in that case. */
 bool tdx_parser_try(tdx_parser *parser, void (*work)(void *context), void *context);

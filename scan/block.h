@@ -21,10 +21,9 @@ TDX_INLINE uint64_t tdx_bits_from(const uint64_t *bitmap, size_t at) {
     return tdx_load64((const char *)bitmap + at / 8) >> at % 8;
 }
 
-/* No tag seems whole when it is not: a '<' or a bad character follows the block, or else its second half has
- * no
- * '<'. A block never ends inside a character, a CR LF or a ]]>. TDX_BLOCK_PADDING bytes after it can be read,
- * or TDX_PADDING if it has no index. */
+/* No tag seems whole when it is not: a '<' or a bad character follows the block, or else its second half
+ * holds no '<'. A block never ends inside a character, a CR LF or a ]]>. TDX_BLOCK_PADDING bytes after it can
+ * be read, or TDX_PADDING if it has no index. */
 typedef struct tdx_block {
     const char *bytes;
     uint32_t size;

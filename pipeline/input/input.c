@@ -65,9 +65,13 @@ static void fail(tdx_input *input, const char *fault) {
     }
 }
 
-static void emit(tdx_input *input, tdx_text text) {
-    if (text.length && !input->is_over && !input->sink(input->context, text.data, text.length))
+static void emit_as(tdx_input *input, tdx_text text, bool is_end) {
+    if (text.length && !input->is_over && !input->sink(input->context, text, is_end))
         input->is_over = true;
+}
+
+static void emit(tdx_input *input, tdx_text text) {
+    emit_as(input, text, false);
 }
 
 static tdx_text split_off(tdx_text *text, size_t size) {
@@ -134,11 +138,11 @@ static void watch(tdx_input *input, tdx_text text) {
     }
 }
 
-static void decode(tdx_input *input, tdx_text bytes) {
+static void decode(tdx_input *input, tdx_text bytes, bool last) {
     if (input->text == TEXT_PLAIN && input->finder.step != TDX_FIND_DONE)
         watch(input, bytes);
     if (input->text == TEXT_PLAIN) {
-        emit(input, bytes);
+        emit_as(input, bytes, last);
         return;
     }
     /* An EBCDIC declaration goes a byte at a time, since the decoder changes inside it. */
@@ -186,10 +190,10 @@ static void take_text(tdx_input *input, tdx_text bytes, bool last) {
         fail(input, obey_signature(input));
         size_t held_mark = TDX_MIN(input->signature.mark_size, held->size);
         split_off(&bytes, input->signature.mark_size - held_mark);
-        decode(input, (tdx_text){held->bytes + held_mark, held->size - held_mark});
+        decode(input, (tdx_text){held->bytes + held_mark, held->size - held_mark}, false);
     }
     if (!input->is_over)
-        decode(input, bytes);
+        decode(input, bytes, last);
     if (last && input->text == TEXT_DECODED && !input->is_over) {
         emit(input, tdx_decoder_end(&input->decoder));
         fail(input, input->decoder.fault);
@@ -259,7 +263,7 @@ const char *tdx_input_feed(tdx_input *input, const char *bytes, size_t length, b
         input->source = SOURCE_BARE;
         input->text = TEXT_PLAIN;
         input->finder.step = TDX_FIND_DONE;
-        emit(input, chunk);
+        emit_as(input, chunk, last);
     } else if (!input->is_over && (input->source != SOURCE_UNKNOWN || recognize_source(input, chunk, last))) {
         take_source(input, chunk, last);
     }

@@ -7,8 +7,9 @@
 
 typedef struct tdx_input tdx_input;
 
-/* Takes UTF-8, which may end inside a character and has no padding. False ends the feeding. */
-typedef bool (*tdx_input_sink)(void *context, const char *bytes, size_t length);
+/* Takes UTF-8, which may end inside a character and has no padding. False ends the feeding. `is_end` promises
+ * that neither text nor a fault follows, which is known this early only of plain UTF-8. */
+typedef bool (*tdx_input_sink)(void *context, tdx_text text, bool is_end);
 
 tdx_input *tdx_input_new(tdx_heap *heap);
 

@@ -4,7 +4,6 @@
 #define TDX_PIPELINE_THREADS_PIPELINE_H
 
 #include "pipeline/parser.h"
-#include "pipeline/source.h"
 
 /* Reads the rest of the source, until the verdict is in. It returns with nothing read if it can start no
  * thread. `has_cores` says that each thread can have one. */

@@ -121,7 +121,7 @@ static tdx_batch *observe(void *context, tdx_batch *batch) {
 }
 
 static bool is_going(const splitter *s) {
-    return s->parser->state == TDX_PARSER_READING && !s->is_stuck;
+    return tdx_parser_is_reading(s->parser) && !s->is_stuck;
 }
 
 /* Reads on with the true state. A source that cannot be read is left to the inline driver to report. */

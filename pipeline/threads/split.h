@@ -3,7 +3,6 @@
 #define TDX_PIPELINE_THREADS_SPLIT_H
 
 #include "pipeline/parser.h"
-#include "pipeline/source.h"
 
 /* Reads on in a seekable source of plain UTF-8, and leaves its last chunk to the caller. It returns NULL, or
  * leaves more and returns why this document cannot be split. */

@@ -161,8 +161,9 @@ TEST(the_transcoders_undo_what_iconv_does) {
         }
 }
 
-static bool note(void *seen, const char *bytes, size_t length) {
-    *(tdx_text *)seen = (tdx_text){bytes, length};
+static bool note(void *seen, tdx_text text, bool is_end) {
+    assert_false(is_end);
+    *(tdx_text *)seen = text;
     return true;
 }
 

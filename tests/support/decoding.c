@@ -8,18 +8,22 @@
 typedef struct {
     FILE *stream;
     size_t room;
+    bool has_ended;
 } collector;
 
-static bool collect(void *context, const char *bytes, size_t length) {
+static bool collect(void *context, tdx_text text, bool is_end) {
     collector *c = context;
-    c->room -= fwrite(bytes, 1, TDX_MIN(length, c->room), c->stream);
+    if (c->has_ended)
+        fputs("!text after the end", c->stream);
+    c->has_ended = is_end;
+    c->room -= fwrite(text.data, 1, TDX_MIN(text.length, c->room), c->stream);
     return c->room > 0;
 }
 
 tdx_text decode_in_chunks(tdx_input *input, const char *encoding, tdx_text bytes, size_t chunk, size_t most) {
     char *text;
     size_t size;
-    collector c = {open_memstream(&text, &size), most};
+    collector c = {open_memstream(&text, &size), most, false};
     const char *fault = NULL;
     tdx_input_reset(input, encoding);
     for (size_t done = 0; chunk && done < bytes.length && !fault; done += chunk) {
@@ -31,7 +35,7 @@ tdx_text decode_in_chunks(tdx_input *input, const char *encoding, tdx_text bytes
     if (!fault)
         fault = tdx_input_feed(input, bytes.data, chunk ? 0 : bytes.length, true, collect, &c);
     if (fault)
-        fprintf(c.stream, "!%s", fault);
+        fprintf(c.stream, "!%s", c.has_ended ? "a fault after the end" : fault);
     fclose(c.stream);
     return (tdx_text){text, size};
 }
