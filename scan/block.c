@@ -1,4 +1,4 @@
-/* From offsets in a block to lines, columns and excerpts. */
+/* What a block's index tells: lines, columns and excerpts, and where a CDATA section ends. */
 #include "scan/block.h"
 
 #include "base/characters.h"
@@ -35,6 +35,17 @@ tdx_position tdx_block_locate(const tdx_block *block, uint32_t at) {
     uint64_t first_column = ends.count ? 1 : block->start.column;
     return (tdx_position){block->start.offset + at, block->start.line + ends.count,
                           first_column + (block->is_ascii ? line.length : tdx_utf8_count(line))};
+}
+
+size_t tdx_find_cdata_end(const tdx_block *block, size_t at) {
+    uint64_t wanted = UINT64_MAX << at % 64;
+    for (size_t word = at / 64; block->has_specials && word * 64 < block->size; word++, wanted = UINT64_MAX)
+        for (uint64_t bits = block->index->specials[word] & wanted; bits; bits &= bits - 1) {
+            size_t special = word * 64 + (size_t)__builtin_ctzll(bits);
+            if (block->bytes[special] == ']')
+                return special;
+        }
+    return block->size;
 }
 
 static bool ends_line(char c) {

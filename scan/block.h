@@ -21,6 +21,14 @@ TDX_INLINE uint64_t tdx_bits_from(const uint64_t *bitmap, size_t at) {
     return tdx_load64((const char *)bitmap + at / 8) >> at % 8;
 }
 
+/* The first stop from `at` on, which is in the block or at its end. All that follows the block is stops. */
+TDX_INLINE size_t tdx_next_stop(const tdx_index *index, size_t at) {
+    uint64_t bits;
+    while (!(bits = tdx_bits_from(index->stops, at)))
+        at += 56;
+    return at + (size_t)__builtin_ctzll(bits);
+}
+
 /* No tag seems whole when it is not: a '<' or a bad character follows the block, or else its second half
  * holds no '<'. A block never ends inside a character, a CR LF or a ]]>. TDX_BLOCK_PADDING bytes after it can
  * be read, or TDX_PADDING if it has no index. */
@@ -38,6 +46,9 @@ typedef struct tdx_block {
 /* The line and column of a byte, or of the block's end. It costs a few dozen instructions in ASCII, so keep
  * `at` while the block lasts, and locate only what is reported or outlives the block. */
 tdx_position tdx_block_locate(const tdx_block *block, uint32_t at);
+
+/* The first ]]> from `at` on, or the size of the block, which has an index. */
+size_t tdx_find_cdata_end(const tdx_block *block, size_t at);
 
 /* A split worker knows true offsets, but counts lines and columns from 1:1. This is the true position of one
  * of its own, given that of its chunk's start. */

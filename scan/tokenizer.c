@@ -25,6 +25,7 @@ void tdx_tokenizer_configure(tdx_tokenizer *t, const tdx_tokenizer_options *opti
     t->has_fast_path = options->kernel->tokenize && options->limits->of[TDX_LIMIT_TOKEN] >= TDX_BLOCK_SIZE &&
                        options->limits->of[TDX_LIMIT_ATTRIBUTES] >= TDX_BLOCK_SIZE / sizeof "a=''";
     tdx_name_cache_clear(t->context.heap, &t->cache);
+    tdx_forget_declarations(&t->declarations);
     t->last_dtd.scope = t->opening.tokens.count = 0;
 }
 

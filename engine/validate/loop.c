@@ -1,78 +1,6 @@
 /* The hot loop of the validator. It accepts the usual tokens, and leaves all else to elements.c. */
+#include "engine/validate/acceptance.h"
 #include "engine/validate/counters.h"
-#include "engine/validate/machine.h"
-
-enum { UNUSUAL_TAG = TDX_TOKEN_HAS_XSI | TDX_TOKEN_BINDS };
-
-/* True only for an attribute that is valid and needs nothing more done. */
-TDX_INLINE bool accept_declared(tdx_validator *v, const tdx_token *token, uint32_t index, bool annotates) {
-    const tdx_attribute *attribute = &v->grammar.attributes[index];
-    tdx_text text = tdx_token_text(v->batch, token);
-    if (TDX_LIKELY(!(attribute->flags & (TDX_ATTRIBUTE_FIXED | TDX_ATTRIBUTE_RARE)))
-            ? !tdx_datatype_accepts(&v->checker, &v->datatypes[attribute->datatype], text)
-            : attribute->flags & TDX_ATTRIBUTE_RARE ||
-                  !tdx_text_equal(text, tdx_table_text(v, v->grammar.values[attribute->value].text)))
-        return false;
-    if (annotates)
-        tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
-    return true;
-}
-
-/* True for an attribute that the type's wildcard lets in unchecked. */
-static TDX_NOINLINE bool accept_undeclared(const tdx_validator *v, const tdx_token *token,
-                                           const tdx_type *type) {
-    if (type->attribute_wildcard == TDX_NONE)
-        return false;
-    const tdx_wildcard *wildcard = &v->grammar.wildcards[type->attribute_wildcard];
-    tdx_annotate(v, token, tdx_no_annotation);
-    return tdx_wildcard_allows(&v->grammar, wildcard, v->names->names[token->name].namespace_id) &&
-           (wildcard->process == TDX_PROCESS_SKIP ||
-            (wildcard->process == TDX_PROCESS_LAX &&
-             tdx_find_global(&v->grammar, token->name).attribute == TDX_NONE));
-}
-
-/* The token after the element's attributes if they are plainly valid, or else NULL. */
-TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token *token, const tdx_type *type,
-                                              bool annotates) {
-    uint32_t missing = type->required_count;
-    for (token++; token->kind == TDX_TOKEN_ATTRIBUTE; token++) {
-        uint32_t index = tdx_find_attribute(&v->grammar, type, token->name);
-        if (TDX_UNLIKELY(index == TDX_NONE ? !accept_undeclared(v, token, type)
-                                           : !accept_declared(v, token, index, annotates)))
-            return NULL;
-        missing -= index - type->first_attribute < type->required_count;
-    }
-    return TDX_LIKELY(!missing) ? token : NULL;
-}
-
-/* Accepts a plain start tag, and finds the token after its attributes. */
-TDX_INLINE bool accept_tag(tdx_validator *v, const tdx_token *token, const tdx_edge *edge, bool annotates,
-                           const tdx_token **next) {
-    *next = token + 1;
-    if (token->flags & (UNUSUAL_TAG | TDX_TOKEN_HAS_ATTRIBUTES) ||
-        edge->flags & (TDX_EDGE_RARE | TDX_EDGE_NEEDS_ATTRIBUTES)) {
-        if (TDX_UNLIKELY(token->flags & UNUSUAL_TAG || edge->flags & TDX_EDGE_RARE))
-            return false;
-        *next = accept_attributes(v, token, &v->grammar.types[edge->type], annotates);
-        if (TDX_UNLIKELY(!*next))
-            return false;
-    }
-    if (annotates)
-        tdx_annotate(
-            v, token,
-            (tdx_annotation){edge->term, edge->term == TDX_NONE ? TDX_NONE : edge->type, edge->state});
-    return true;
-}
-
-TDX_INLINE bool accept_value(tdx_validator *v, const tdx_token *token, const tdx_edge *edge) {
-    if (edge->datatype) {
-        const tdx_datatype *type = &v->datatypes[edge->datatype];
-        tdx_text text = tdx_token_text(v->batch, token);
-        return tdx_shortcuts[type->shortcut](&v->checker, type, text.data, text.length);
-    }
-    return !(edge->flags & TDX_EDGE_NO_VALUE) ||
-           (edge->flags & TDX_EDGE_EMPTIABLE && !tdx_token_text(v->batch, token).length);
-}
 
 static TDX_NOINLINE bool take_counted_move(const tdx_grammar *grammar, const tdx_state *state, uint32_t index,
                                            uint64_t *words) {
@@ -246,10 +174,13 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
             } else {
                 last = edge;
             }
-            if (TDX_UNLIKELY(!accept_tag(v, token, edge, annotates, &next)))
+            if (TDX_UNLIKELY(!accept_tag(v, token, edge, annotates, &next))) {
+                if (token->kind == TDX_TOKEN_LEAF && (next = accept_unusual_leaf(v, token, edge)))
+                    continue;
                 return hand_over(v, frame, last, token, tdx_take_child);
+            }
             if (token->kind == TDX_TOKEN_LEAF) {
-                if (TDX_UNLIKELY(!accept_value(v, token, edge)))
+                if (TDX_UNLIKELY(!accept_value(v, token, edge)) && !accept_value_exactly(v, token, edge))
                     return hand_over(v, frame, last, token, tdx_take_child);
                 continue;
             }
@@ -264,7 +195,8 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
             frame--;
             last = frame->last;
             row = frame->type->row;
-        } else if (token->kind != TDX_TOKEN_TEXT || !tdx_allows_text(frame->type)) {
+        } else if (token->kind != TDX_TOKEN_TEXT ||
+                   !(tdx_allows_text(frame->type) || is_space_between_elements(v, frame, token))) {
             break;
         }
     }

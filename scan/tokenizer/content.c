@@ -25,12 +25,12 @@ static tdx_text with_line_ends(tdx_tokenizer *t, tdx_text text) {
     return tdx_in_entity(t) ? text : tdx_normalize_line_ends(&t->batch->rewritten, text);
 }
 
-static const char *find_cdata_end(const char *at, const char *end) {
-    for (const char *close = at + 2; close < end && (close = memchr(close, '>', (size_t)(end - close)));
-         close++)
-        if (close[-1] == ']' && close[-2] == ']')
-            return close - 2;
-    return NULL;
+/* The first ]]>, or NULL. `end` is the block's, unless this is in an entity. */
+static const char *find_cdata_end(const tdx_tokenizer *t, const char *at, const char *end) {
+    if (tdx_in_entity(t))
+        return end - at < 3 ? NULL : memmem(at, (size_t)(end - at), "]]>", 3);
+    const char *close = t->block->bytes + tdx_find_cdata_end(t->block, (size_t)(at - t->block->bytes));
+    return close < end ? close : NULL;
 }
 
 static _Noreturn void fail_cdata_end(tdx_tokenizer *t, const char *at) {
@@ -55,14 +55,14 @@ static const char *read_entity_text(tdx_tokenizer *t, const char *at, const char
     const char *stop = at;
     while (stop < end && *stop != '<' && *stop != '&')
         stop++;
-    if (find_cdata_end(at, stop))
+    if (find_cdata_end(t, at, stop))
         fail_cdata_end(t, at);
     tdx_emit_text(t, at, tdx_text_between(at, stop));
     return stop;
 }
 
 const char *tdx_read_cdata(tdx_tokenizer *t, const char *at, const char *end) {
-    const char *close = find_cdata_end(at, end);
+    const char *close = find_cdata_end(t, at, end);
     tdx_emit_text(t, at, with_line_ends(t, tdx_text_between(at, close ? close : end)));
     t->in_cdata = !close;
     return close ? close + 3 : end;

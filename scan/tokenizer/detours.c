@@ -1,18 +1,38 @@
 /* The fast path's detours. */
 #include "scan/tokenizer/detours.h"
 
-bool tdx_rewrite_token(tdx_tokenizer *t, tdx_token *token, tdx_rewriting how) {
-    const char *start = t->block->bytes + token->at;
-    tdx_text text = {start + token->skip, token->length};
-    tdx_token_record record = {.qname = {start + (token->kind == TDX_TOKEN_LEAF), token->name_length}};
-    if (tdx_rewrite(&t->batch->rewritten, text, how, &record.text) < text.data + text.length) {
-        tdx_arena_give_back(&t->batch->rewritten, record.text.data);
-        return false;
-    }
+static tdx_text text_in_block(const tdx_tokenizer *t, const tdx_token *token) {
+    return (tdx_text){t->block->bytes + token->at + token->skip, token->length};
+}
+
+TDX_INLINE void detach(tdx_tokenizer *t, tdx_token *token, tdx_text text) {
+    tdx_text qname = {t->block->bytes + token->at + (token->kind == TDX_TOKEN_LEAF), token->name_length};
     token->flags |= TDX_TOKEN_DETACHED;
     token->record = (uint32_t)t->batch->records.count;
-    TDX_PUSH(t->context.heap, t->batch->records, record);
+    TDX_PUSH(t->context.heap, t->batch->records, (tdx_token_record){qname, text});
+}
+
+bool tdx_rewrite_token(tdx_tokenizer *t, tdx_token *token, tdx_rewriting how) {
+    tdx_text text = text_in_block(t, token), rewritten;
+    if (tdx_rewrite(&t->batch->rewritten, text, how, &rewritten) < text.data + text.length) {
+        tdx_arena_give_back(&t->batch->rewritten, rewritten.data);
+        return false;
+    }
+    detach(t, token, rewritten);
     return true;
+}
+
+void tdx_normalize_token(tdx_tokenizer *t, tdx_token *token) {
+    tdx_text text = text_in_block(t, token), normalized = tdx_normalize_line_ends(&t->batch->rewritten, text);
+    if (normalized.data != text.data)
+        detach(t, token, normalized);
+}
+
+size_t tdx_find_comment_end(const tdx_tokenizer *t, size_t at) {
+    const char *bytes = t->block->bytes;
+    tdx_extent_finder finder = {.construct = TDX_CONSTRUCT_COMMENT};
+    const char *after = tdx_find_extent(&finder, bytes + at, bytes + t->block->size);
+    return after && after[-1] == '>' ? (size_t)(after - bytes) - strlen("-->") : 0;
 }
 
 bool tdx_may_be_duplicate(const char *bytes, const tdx_token *first, const tdx_token *token) {
@@ -38,10 +58,7 @@ size_t tdx_finish_value(tdx_tokenizer *t, tdx_token *token, size_t stop, size_t 
     bool is_plain = true;
     while (stop < limit && bytes[stop] != quote) {
         is_plain &= bytes[stop] == '"' || bytes[stop] == '\'';
-        uint64_t bits;
-        for (stop++; !(bits = tdx_bits_from(t->block->index->stops, stop));)
-            stop += 56;
-        stop += (size_t)__builtin_ctzll(bits);
+        stop = tdx_next_stop(t->block->index, stop + 1);
     }
     token->length = (uint16_t)(stop - value);
     return stop < limit && (is_plain || tdx_rewrite_token(t, token, TDX_REWRITE_VALUE)) ? stop : 0;

@@ -13,6 +13,13 @@ void tdx_open(tdx_tokenizer *t, tdx_text qname, uint32_t name, const char *at, b
     TDX_PUSH(t->context.heap, t->open, element);
 }
 
+/* For a tag whose NAMESPACE tokens are written, and whose scope is known already. */
+void tdx_enter_scope(tdx_tokenizer *t, const tdx_token *element, uint64_t scope) {
+    TDX_PUSH(t->context.heap, t->outer_scopes, t->cache.scope);
+    tdx_bindings_enter(t->context.heap, &t->bindings, t->batch, element);
+    t->cache.scope = scope;
+}
+
 void tdx_leave_scope(tdx_tokenizer *t) {
     tdx_bindings_close(&t->bindings);
     t->cache.scope = t->outer_scopes.items[--t->outer_scopes.count];

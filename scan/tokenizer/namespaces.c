@@ -33,6 +33,7 @@ static void declare(tdx_tokenizer *t, tdx_pending_attribute *attribute) {
     if (!tdx_bindings_find(&t->bindings, binding.prefix, &old) || old.namespace_id != binding.namespace_id)
         tdx_name_cache_rebind(t->context.heap, &t->cache, binding.prefix, binding.namespace_id);
     tdx_bindings_bind(t->context.heap, &t->bindings, binding);
+    attribute->scope = t->cache.scope;
 }
 
 static bool declare_all(tdx_tokenizer *t) {
@@ -167,5 +168,7 @@ tdx_token tdx_resolve_tag(tdx_tokenizer *t, tdx_text qname, bool is_cacheable) {
     }
     if (t->attributes.count > 1)
         check_distinct(t);
+    if (element.flags & TDX_TOKEN_BINDS && is_cacheable && t->has_fast_path && t->open.count)
+        tdx_remember_declarations(t);
     return element;
 }

@@ -56,19 +56,15 @@ void tdx_remember_opening(tdx_tokenizer *t, tdx_text qname) {
             root->flags |= t->attributes.items[i].flags;
 }
 
-static void bind_namespaces(tdx_tokenizer *t, tdx_token *token) {
-    tdx_heap *heap = t->context.heap;
-    tdx_bindings_open(heap, &t->bindings);
-    TDX_PUSH(heap, t->outer_scopes, TDX_SCOPE_STEP);
+static void detach_namespaces(tdx_tokenizer *t, tdx_token *token) {
     for (; token->kind == TDX_TOKEN_NAMESPACE; token++) {
         const char *at = t->block->bytes + token->at;
         tdx_token_record record = {{at + sizeof "xmlns", token->name_length},
                                    {at + token->skip, token->length}};
-        tdx_bindings_bind(heap, &t->bindings, (tdx_binding){record.qname, record.text, token->name});
         token->flags = TDX_TOKEN_DETACHED;
         token->name_length = 0;
         token->record = (uint32_t)t->batch->records.count;
-        TDX_PUSH(heap, t->batch->records, record);
+        TDX_PUSH(t->context.heap, t->batch->records, record);
     }
 }
 
@@ -84,15 +80,17 @@ const char *tdx_replay_opening(tdx_tokenizer *t) {
     batch->tokens.count = opening->tokens.count;
     t->cache.scope = opening->scope;
     uint32_t after = t->options.kernel->finish_root_tag(t, (uint32_t)opening->bytes.length);
+    t->cache.scope = TDX_SCOPE_STEP;
     if (!after) {
         batch->tokens.count = 0;
-        t->cache.scope = TDX_SCOPE_STEP;
         return block->bytes;
     }
     tdx_token *root = batch->tokens.items;
     root[batch->tokens.count].kind = TDX_TOKEN_STOP;
-    if (root->flags & TDX_TOKEN_BINDS)
-        bind_namespaces(t, root + 1);
+    if (root->flags & TDX_TOKEN_BINDS) {
+        detach_namespaces(t, root + 1);
+        tdx_enter_scope(t, root, opening->scope);
+    }
     tdx_open(t, (tdx_text){block->bytes + root->at + 1, root->name_length}, root->name,
              block->bytes + root->at, root->flags & TDX_TOKEN_BINDS);
     t->context.is_standalone = opening->is_standalone;

@@ -8,6 +8,7 @@
 #include "scan/bindings.h"
 #include "scan/dtd/dtd.h"
 #include "scan/tokenizer.h"
+#include "scan/tokenizer/declarations.h"
 #include "scan/tokenizer/extent.h"
 #include "scan/tokenizer/name_cache.h"
 
@@ -31,6 +32,7 @@ typedef struct tdx_pending_attribute {
     size_t value_offset;
     const char *at;
     uint64_t uri_number;
+    uint64_t scope; /* of the name cache, after a declaration */
     uint32_t name;
     uint8_t flags;       /* that it gives its element */
     bool is_declaration; /* of a namespace */
@@ -83,6 +85,7 @@ struct tdx_tokenizer {
     tdx_bindings bindings;
     TDX_VECTOR(uint64_t) outer_scopes; /* the cache's scope outside each element that binds */
     tdx_name_cache cache;
+    tdx_known_declarations declarations;
     tdx_opening opening;
 
     /* A construct that the last block left unfinished, or the CDATA section that is open. */
@@ -137,6 +140,7 @@ void tdx_notify(tdx_scan_context *context, const char *at, tdx_status status, co
 /* elements.c */
 void tdx_open(tdx_tokenizer *t, tdx_text qname, uint32_t name, const char *at, bool binds);
 void tdx_close(tdx_tokenizer *t);
+void tdx_enter_scope(tdx_tokenizer *t, const tdx_token *element, uint64_t scope);
 void tdx_leave_scope(tdx_tokenizer *t);
 void tdx_settle_elements(tdx_tokenizer *t);
 tdx_position tdx_innermost_position(const tdx_tokenizer *t);

@@ -54,48 +54,6 @@ TEST(documents_give_their_tokens_and_faults) {
     }
 }
 
-TEST(a_document_that_opens_like_the_last_reads_as_it_does_alone) {
-    static const char *const openings[] = {
-        "<r", "<?xml version='1.0' standalone='yes'?>\n<r xmlns='u'", "<r x='1' xmlns:p='u' xmlns:q = \"u\"",
-        "<p:r p:x='' xmlns:p='http://www.w3.org/2001/XMLSchema-instance' xmlns=''",
-        "<!--c--><r xmlns:p='&#117;'"};
-    static const char *const rests[] = {"><p:a/> </r>",
-                                        " x='2'>x</r>\n",
-                                        " p:x='&lt;' y=''></r>",
-                                        " p:x='' q:x=''></r>",
-                                        "s></rs>",
-                                        "/>",
-                                        " xmlns:p='v'><p:a/></r>",
-                                        " y='1' y='1'></r>",
-                                        "x=''></r>",
-                                        " y='",
-                                        "><a xmlns='w'> <a/> </a> </p:r><r/>"};
-    for (size_t k = 0; tdx_kernel_at(k); k++)
-        for (size_t i = 0; i < TDX_COUNT(openings); i++) {
-            transcript record = {.with_positions = true};
-            tdx_parser *warm = tdx_parser_new(NULL), *reference = tdx_parser_new(NULL);
-            transcript_of_tokens(&record, warm);
-            transcript_of_tokens(&record, reference);
-            tdx_parser_set_kernel(warm, tdx_kernel_at(k)->name);
-            tdx_parser_set_kernel(reference, "scalar");
-            for (size_t pair = 0; pair < 2 * TDX_COUNT(rests) * TDX_COUNT(rests); pair++) {
-                char document[256];
-                const char *rest =
-                    rests[pair % 2 ? pair / 2 % TDX_COUNT(rests) : pair / 2 / TDX_COUNT(rests)];
-                size_t length = (size_t)snprintf(document, sizeof document, "%s%s", openings[i], rest);
-                tdx_status verdict = tdx_parse(reference, document, length);
-                char *expected = transcript_take(&record);
-                assert_int_equal(tdx_parse(warm, document, length), verdict);
-                char *seen = transcript_take(&record);
-                assert_string_equal(seen, expected);
-                free(seen);
-                free(expected);
-            }
-            tdx_parser_free(warm);
-            tdx_parser_free(reference);
-        }
-}
-
 #define PICK(seed, ...)                                                                                      \
     ((const char *[]){__VA_ARGS__})[random_below(seed, TDX_COUNT(((const char *[]){__VA_ARGS__})))]
 
@@ -195,7 +153,6 @@ TEST(mutated_documents_read_alike_everywhere_and_get_expats_verdict) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(documents_give_their_tokens_and_faults),
-        cmocka_unit_test(a_document_that_opens_like_the_last_reads_as_it_does_alone),
         cmocka_unit_test(mutated_documents_read_alike_everywhere_and_get_expats_verdict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,8 +1,7 @@
 /* Generated documents with one change each get libxml2's verdict, and the same messages and annotations at
  * any chunk size, with and without the validator's loop. */
-#include "tests/validate/trial.h"
+#include "tests/validate/observers.h"
 
-#include "pipeline/listeners.h"
 #include "tdx/generate.h"
 
 #include <libxml/parser.h>
@@ -74,54 +73,6 @@ static bool is_valid_to_libxml2(xmlSchema *schema, const char *text) {
     return is_valid;
 }
 
-typedef struct {
-    tdx_listener listener;
-    transcript *record;
-} annotator;
-
-static void pass(tdx_listener *listener) {
-    (void)listener;
-}
-
-static void write_annotations(tdx_listener *listener, const tdx_token_run *run) {
-    for (const tdx_token *token = run->from; token < run->to; token++) {
-        const tdx_annotation *note = &run->annotations[token - run->batch->tokens.items];
-        if (token->kind <= TDX_TOKEN_START || token->kind == TDX_TOKEN_ATTRIBUTE)
-            fprintf(transcript_stream(((annotator *)listener)->record), "(%d %d %d)", (int)note->declaration,
-                    (int)note->type, (int)note->state);
-    }
-}
-
-static tdx_listener *new_annotator(const tdx_environment *environment, const void *record) {
-    annotator *self = TDX_NEW(environment->heap, annotator, 1);
-    *self =
-        (annotator){{.begin = pass, .consume = write_annotations, .finish = pass, .wants_annotations = true},
-                    *(transcript *const *)record};
-    return &self->listener;
-}
-
-/* A parser with two listeners. With a low `token` limit, it does without the validator's loop. */
-static tdx_parser *observed_parser(tdx_tables *tables, transcript *record, uint64_t token_limit) {
-    tdx_parser *parser = tdx_parser_new(NULL);
-    tdx_parser_set_tables(parser, tables);
-    tdx_parser_set_limit(parser, TDX_LIMIT_TOKEN, token_limit);
-    transcript_of_tokens(record, parser);
-    *(transcript **)tdx_parser_listener_options(parser, new_annotator, sizeof record) = record;
-    return parser;
-}
-
-static void compare_observers(tdx_parser *const parsers[2], transcript *record, const char *text,
-                              tdx_status verdict) {
-    tdx_status status;
-    char *usual = try_document(parsers[0], record, text, &status);
-    assert_int_equal(status, verdict);
-    assert_int_equal(tdx_parse(parsers[1], text, strlen(text)), verdict);
-    char *careful = transcript_take(record);
-    assert_string_equal(usual, careful);
-    free(usual);
-    free(careful);
-}
-
 static void try_mutations(void **state) {
     const char *path = *state;
     xmlSchemaParserCtxt *reader = xmlSchemaNewParserCtxt(path);
@@ -134,8 +85,7 @@ static void try_mutations(void **state) {
     tdx_parser_set_tables(parser, tables);
     transcript record = {0};
     transcript_of_diagnostics(&record, parser);
-    tdx_parser *observers[] = {observed_parser(tables, &record, 1 << 20),
-                               observed_parser(tables, &record, 1 << 12)};
+    observers pair = new_observers(tables, &record);
     int valid = 0;
     for (uint64_t i = 1, seed = 7; i <= DOCUMENTS; i++) {
         xmlDoc *document = generate(compiler, i);
@@ -146,7 +96,7 @@ static void try_mutations(void **state) {
         char *said = try_document(parser, &record, (const char *)text, &status);
         if (status != (is_valid_to_libxml2(schema, (const char *)text) ? TDX_OK : TDX_INVALID))
             fail_msg("libxml2 differs on\n%s\n%s", text, said);
-        compare_observers(observers, &record, (const char *)text, status);
+        assert_int_equal(compare_observers(pair, (const char *)text), status);
         valid += status == TDX_OK;
         free(said);
         xmlFree(text);
@@ -154,8 +104,7 @@ static void try_mutations(void **state) {
     }
     assert_in_range(valid, DOCUMENTS / 20, DOCUMENTS * 4 / 5);
     tdx_parser_free(parser);
-    tdx_parser_free(observers[0]);
-    tdx_parser_free(observers[1]);
+    free_observers(pair);
     tdx_tables_release(tables);
     tdx_compiler_free(compiler);
     xmlSchemaFree(schema);
