@@ -13,8 +13,8 @@ option(TDX_BENCHMARKS "Build the benchmarks" OFF)
 
 include(cmake/Options.cmake)
 include(cmake/Library.cmake)
-include(cmake/Command.cmake OPTIONAL)
-include(cmake/Install.cmake OPTIONAL)
+include(cmake/Command.cmake)
+include(cmake/Install.cmake)
 
 if(TDX_TOP_LEVEL AND BUILD_TESTING)
     enable_testing()

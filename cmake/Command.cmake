@@ -1,7 +1,5 @@
 # The tdx command. It links the static library, so that it starts quickly and runs from anywhere.
 
-include(${CMAKE_CURRENT_LIST_DIR}/Layout.cmake)
-
 file(GLOB command_sources CONFIGURE_DEPENDS "${tdx_SOURCE_DIR}/cli/*.c")
 add_executable(tdx ${command_sources})
 add_executable(tdx::command ALIAS tdx)

@@ -9,7 +9,7 @@ add_library(tdx_shared SHARED $<TARGET_OBJECTS:tdx_objects>)
 add_library(tdx::tdx ALIAS tdx_shared)
 set_target_properties(tdx_shared PROPERTIES OUTPUT_NAME tdx EXPORT_NAME tdx VERSION ${PROJECT_VERSION}
                                             SOVERSION ${PROJECT_VERSION_MAJOR})
-target_include_directories(tdx_shared INTERFACE $<BUILD_INTERFACE:${tdx_SOURCE_DIR}/include>)
+target_include_directories(tdx_shared INTERFACE "$<BUILD_INTERFACE:${TDX_PUBLIC_FOLDERS}>")
 target_link_libraries(tdx_shared PRIVATE ${TDX_LIBRARIES})
 target_link_options(tdx_shared PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions)
 
@@ -30,7 +30,7 @@ list(TRANSFORM dependency_flags REPLACE ".+" "$<INSTALL_INTERFACE:\\0>" OUTPUT_V
 set_property(TARGET tdx_static PROPERTY INTERFACE_LINK_LIBRARIES ${when_built} ${when_installed})
 
 install(TARGETS tdx tdx_shared tdx_static EXPORT tdx INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY include/tdx TYPE INCLUDE)
+install(DIRECTORY include/tdx "${tdx_BINARY_DIR}/include/tdx" TYPE INCLUDE)
 install(FILES cli/tdx.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES cli/completion.sh DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME tdx)
 install(FILES LICENSE TYPE DOC RENAME copyright)

@@ -1,5 +1,5 @@
 # The layout identifier of compiled tables: a hash of all the code that writes or reads them. Included, this
-# adds the source that defines it to the library; run as a script with ROOT and OUTPUT, it writes that source.
+# adds tdx/layout.h, which defines it, to the library; run as a script with ROOT and OUTPUT, it writes that.
 
 if(NOT CMAKE_SCRIPT_MODE_FILE)
     set(ROOT "${tdx_SOURCE_DIR}")
@@ -18,15 +18,17 @@ if(CMAKE_SCRIPT_MODE_FILE)
     endforeach()
     string(SHA256 hash "${hashes}")
     string(SUBSTRING ${hash} 0 16 hash)
-    file(WRITE "${OUTPUT}" "/* Written by cmake/Layout.cmake. */\n#include \"engine/image.h\"\n\n"
-                           "const uint64_t tdx_tables_layout = 0x${hash};\n")
+    file(WRITE "${OUTPUT}" "/* The layout of this library's tables. Generated source compares its own with it. */\n"
+                           "#include <tdx/core.h>\n\n"
+                           "#define TDX_LAYOUT 0x${hash}ULL\n")
 else()
-    set(layout_source "${tdx_BINARY_DIR}/layout.c")
-    add_custom_command(OUTPUT "${layout_source}"
-                       COMMAND ${CMAKE_COMMAND} "-DROOT=${ROOT}" "-DOUTPUT=${layout_source}"
+    set(layout_header "${tdx_BINARY_DIR}/include/tdx/layout.h")
+    add_custom_command(OUTPUT "${layout_header}"
+                       COMMAND ${CMAKE_COMMAND} "-DROOT=${ROOT}" "-DOUTPUT=${layout_header}"
                                -P "${CMAKE_CURRENT_LIST_FILE}"
                        DEPENDS ${layout_files} "${CMAKE_CURRENT_LIST_FILE}"
                        COMMENT "Hashing the layout of the tables" VERBATIM)
-    target_sources(tdx_objects PRIVATE "${layout_source}")
+    target_sources(tdx_objects PRIVATE "${layout_header}")
+    target_include_directories(tdx_objects PRIVATE "${tdx_BINARY_DIR}/include")
     unset(ROOT)
 endif()

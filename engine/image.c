@@ -1,6 +1,7 @@
 /* Image headers, and the public calls on tables that need no compiler. */
 #include "engine/image.h"
 
+#include "tdx/layout.h"
 #include "tdx/tables.h"
 
 #include <endian.h>
@@ -18,7 +19,7 @@ tdx_image_header tdx_image_header_of(const tdx_tables *tables) {
     tdx_extent recipe = tables->block->arrays[TDX_PART_SOURCES][TDX_SOURCES_RECIPE];
     tdx_image_header header = {.format = htole32(TDX_IMAGE_FORMAT),
                                .byte_order = TDX_IMAGE_BYTE_ORDER,
-                               .layout = htole64(tdx_tables_layout),
+                               .layout = htole64(TDX_LAYOUT),
                                .block_size = htole64(tables->size),
                                .recipe_offset = htole64(recipe.offset),
                                .recipe_size = htole64(recipe.size)};
@@ -28,11 +29,11 @@ tdx_image_header tdx_image_header_of(const tdx_tables *tables) {
 }
 
 bool tdx_image_is_native(const tdx_image_header *header) {
-    return header->byte_order == TDX_IMAGE_BYTE_ORDER && le64toh(header->layout) == tdx_tables_layout;
+    return header->byte_order == TDX_IMAGE_BYTE_ORDER && le64toh(header->layout) == TDX_LAYOUT;
 }
 
-tdx_status tdx_tables_wrap(const void *bytes, size_t length, const tdx_allocator *allocator,
-                           tdx_tables **tables) {
+tdx_status tdx_tables_borrow(const void *bytes, size_t length, const tdx_allocator *allocator,
+                             tdx_tables **tables) {
     *tables = NULL;
     if (!bytes || (uintptr_t)bytes % TDX_ARRAY_ALIGNMENT)
         return TDX_BAD_ARGUMENT;

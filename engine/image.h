@@ -18,15 +18,11 @@ typedef struct tdx_image_header {
     uint64_t checksum; /* XXH3 of the block, seeded with XXH3 of the header from `format` on */
     uint32_t format;
     uint32_t byte_order; /* TDX_IMAGE_BYTE_ORDER, written as the block's numbers are */
-    uint64_t layout;
+    uint64_t layout;     /* the TDX_LAYOUT of the build that wrote it (cmake/Layout.cmake) */
     uint64_t block_size;
     uint64_t recipe_offset, recipe_size; /* in the block */
     uint64_t reserved;
 } tdx_image_header;
-
-/* Names the layout of this build. It is a hash of the code that writes and reads blocks, taken by the build
- * (cmake/Layout.cmake), so that no change to the layout can leave it as it was. */
-extern const uint64_t tdx_tables_layout;
 
 tdx_image_header tdx_image_header_of(const tdx_tables *tables);
 uint64_t tdx_image_checksum(const tdx_image_header *header, const void *block, size_t size);

@@ -174,3 +174,10 @@ tdx_status tdx_tables_load_file(const char *path, const tdx_allocator *allocator
     close(loading.descriptor);
     return status;
 }
+
+/* Source from the first release calls this, and then tdx_tables_load through a weak reference. Both must stay
+ * in one object, so that the reference holds in a static link. */
+tdx_status tdx_tables_wrap(const void *bytes, size_t length, const tdx_allocator *allocator,
+                           tdx_tables **tables) {
+    return tdx_tables_borrow(bytes, length, allocator, tables);
+}

@@ -5,6 +5,8 @@
 #include "engine/image.h"
 #include "engine/types/lexical.h"
 
+#include <endian.h>
+
 enum { LINE_WIDTH = 100, LONGEST_NAME = 200 };
 
 static bool is_word_character(char c) {
@@ -68,9 +70,7 @@ void tdx_emit_static_header(tdx_heap *heap, const tdx_tables *tables, const char
                       "/* Static tables, written by tdx " TDX_VERSION ". Do not edit. */\n"
                       "#ifndef %s_STATIC_TABLES_H\n#define %s_STATIC_TABLES_H\n\n"
                       "#include <tdx/tdx.h>\n\n"
-                      "/* Stores tables that the caller releases. TDX_BAD_TABLES means that this file was "
-                      "written by another\n"
-                      " * build of tdx than the library's, and must be generated again. */\n"
+                      "/* Stores tables that the caller releases. */\n"
                       "#ifdef __cplusplus\nextern \"C\"\n#endif\n"
                       "tdx_status %s_tables(const tdx_allocator *allocator, tdx_tables **tables);\n\n"
                       "/* The tokens that events carry. */\nenum {\n",
@@ -95,6 +95,28 @@ static void put_words(tdx_heap *heap, tdx_buffer *out, const void *bytes, size_t
     }
 }
 
+static void put_function(tdx_heap *heap, tdx_buffer *out, const char *identifier, uint64_t layout) {
+    tdx_buffer_printf(heap, out,
+                      "/* Another release of the library compiles the sources in the image. While the "
+                      "library is the one that\n"
+                      " * wrote this file, a weak reference keeps its compiler out of a static link. */\n"
+                      "#if defined(__has_include)\n#if __has_include(<tdx/layout.h>)\n#include "
+                      "<tdx/layout.h>\n#endif\n#endif\n"
+                      "#if !defined(TDX_LAYOUT) || TDX_LAYOUT == 0x%016llxULL\n"
+                      "#pragma weak tdx_tables_load\n"
+                      "#endif\n\n"
+                      "tdx_status %s_tables(const tdx_allocator *allocator, tdx_tables **tables) {\n"
+                      "    const void *image = %s_image;\n"
+                      "    size_t size = sizeof %s_image;\n"
+                      "    __typeof__(tdx_tables_load) *volatile load = tdx_tables_load;\n"
+                      "    tdx_status status = tdx_tables_borrow(image, size, allocator, tables);\n"
+                      "    if (status == TDX_BAD_TABLES && load)\n"
+                      "        status = load(image, size, allocator, NULL, NULL, tables);\n"
+                      "    return status;\n"
+                      "}\n",
+                      (unsigned long long)layout, identifier, identifier, identifier);
+}
+
 void tdx_emit_static_tables(tdx_heap *heap, const tdx_tables *tables, const char *identifier,
                             tdx_buffer *out) {
     tdx_emit_static_header(heap, tables, identifier, out);
@@ -103,19 +125,6 @@ void tdx_emit_static_tables(tdx_heap *heap, const tdx_tables *tables, const char
                       identifier);
     put_words(heap, out, &header, sizeof header);
     put_words(heap, out, tables->block, tables->size);
-    tdx_buffer_printf(
-        heap, out,
-        "};\n\n"
-        "/* A shared library may be upgraded under the program, and then compiles the sources in the image.\n"
-        " * A static one cannot be, and a weak reference keeps its compiler out of the program. */\n"
-        "#pragma weak tdx_tables_load\n\n"
-        "tdx_status %s_tables(const tdx_allocator *allocator, tdx_tables **tables) {\n"
-        "    const void *image = %s_image;\n"
-        "    size_t size = sizeof %s_image;\n"
-        "    tdx_status status = tdx_tables_wrap(image, size, allocator, tables);\n"
-        "    if (status == TDX_BAD_TABLES && tdx_tables_load)\n"
-        "        status = tdx_tables_load(image, size, allocator, NULL, NULL, tables);\n"
-        "    return status;\n"
-        "}\n",
-        identifier, identifier, identifier);
+    tdx_buffer_printf(heap, out, "};\n\n");
+    put_function(heap, out, identifier, le64toh(header.layout));
 }

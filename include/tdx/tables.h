@@ -20,7 +20,10 @@ TDX_API tdx_status tdx_tables_load_file(const char *path, const tdx_allocator *a
                                         tdx_diagnostic_handler handler, void *context, tdx_tables **tables);
 
 /* For the C source that tdx_compiler_emit writes: makes tables of its constant bytes, which are trusted and
- * not copied. TDX_BAD_TABLES if they were written for another layout, and must be generated again. */
+ * not copied. TDX_BAD_TABLES if they were written for another layout, and must be loaded instead. The two do
+ * the same, but only the first keeps the compiler out of a static link. */
+TDX_API tdx_status tdx_tables_borrow(const void *bytes, size_t length, const tdx_allocator *allocator,
+                                     tdx_tables **tables);
 TDX_API tdx_status tdx_tables_wrap(const void *bytes, size_t length, const tdx_allocator *allocator,
                                    tdx_tables **tables);
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The library's layout identifier is that of its sources, wherever they lie, and changes with each that matters.
-# usage: layout.sh CMAKE SOURCE_FOLDER BUILT_LAYOUT_SOURCE
+# usage: layout.sh CMAKE SOURCE_FOLDER BUILT_LAYOUT_HEADER
 set -euo pipefail
 cmake=$1 source=$2 built=$3
 copy=$(mktemp -d)
@@ -8,8 +8,8 @@ trap 'rm -rf "$copy"' EXIT
 cp -r "$source"/{base,scan,engine,gen} "$copy"
 
 identify() {
-    "$cmake" "-DROOT=$copy" "-DOUTPUT=$copy/layout.c" -P "$source/cmake/Layout.cmake"
-    cat "$copy/layout.c"
+    "$cmake" "-DROOT=$copy" "-DOUTPUT=$copy/layout.h" -P "$source/cmake/Layout.cmake"
+    cat "$copy/layout.h"
 }
 
 last=$(identify)

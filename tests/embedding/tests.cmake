@@ -1,4 +1,11 @@
 # The layout identifier follows the code that makes the layout.
-
 add_test(NAME embedding/layout COMMAND "${CMAKE_CURRENT_LIST_DIR}/layout.sh" "${CMAKE_COMMAND}" "${tdx_SOURCE_DIR}"
-                                       "${tdx_BINARY_DIR}/layout.c")
+                                       "${tdx_BINARY_DIR}/include/tdx/layout.h")
+
+# Source that the first release generated from examples/orders.xsd. It must never be generated again.
+set(released "${CMAKE_CURRENT_BINARY_DIR}/released")
+foreach(file orders_parser.c orders_parser.h)
+    configure_file("${CMAKE_CURRENT_LIST_DIR}/released/${file}.in" "${released}/${file}" COPYONLY)
+endforeach()
+target_sources(embedding_released_test PRIVATE "${released}/orders_parser.c")
+target_include_directories(embedding_released_test SYSTEM PRIVATE "${released}")

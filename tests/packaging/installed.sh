@@ -53,8 +53,11 @@ read -ra flags < <(pkg-config --static --cflags --libs tdx)
 "$CC" validate.c "${flags[@]/#-ltdx/-l:libtdx.a}" -o static_validator
 check_validator ./static_validator orders.xsd
 
-# Static tables of another layout: the shared library compiles their sources, and the static one refuses them.
+# Static tables of another layout are compiled again from their sources, by either library.
 prefix/bin/tdx compile -s orders.xsd --emit header -o orders_tables.h --name orders
-prefix/bin/tdx compile -s orders.xsd --emit c --name orders | sed -E '/_image\[\]/{n;s/^(([^,]*,){6})[^,]*/\11/}' >stale.c
+prefix/bin/tdx compile -s orders.xsd --emit c --name orders |
+    sed -E '/_image\[\]/{n;s/^(([^,]*,){6})[^,]*/\11/};s/(TDX_LAYOUT == )0x[0-9a-f]+/\11/' >stale.c
 "$CC" -I. "my examples/sum_orders.c" stale.c "${flags[@]/#-ltdx/-l:libtdx.a}" -o stale
-if ./stale orders.xml 2>faults || ! grep -q 'unusable tables' faults; then fail "stale tables were used"; fi
+check_validator ./stale
+"$CC" -I. "my examples/sum_orders.c" stale.c "${flags[@]}" -o stale
+check_validator env "LD_LIBRARY_PATH=$(dirname "$library")" ./stale
