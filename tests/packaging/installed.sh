@@ -55,8 +55,10 @@ check_validator ./static_validator orders.xsd
 
 # Static tables of another layout are compiled again from their sources, by either library.
 prefix/bin/tdx compile -s orders.xsd --emit header -o orders_tables.h --name orders
+image='/_image\[\]/,/^};/'
+sed -n "${image}p" "$source/tests/embedding/released/orders_parser.c.in" >old_image
 prefix/bin/tdx compile -s orders.xsd --emit c --name orders |
-    sed -E '/_image\[\]/{n;s/^(([^,]*,){6})[^,]*/\11/};s/(TDX_LAYOUT == )0x[0-9a-f]+/\11/' >stale.c
+    sed -E -e '/_image\[\]/r old_image' -e "${image}d" -e 's/(TDX_LAYOUT == )0x[0-9a-f]+/\11/' >stale.c
 "$CC" -I. "my examples/sum_orders.c" stale.c "${flags[@]/#-ltdx/-l:libtdx.a}" -o stale
 check_validator ./stale
 "$CC" -I. "my examples/sum_orders.c" stale.c "${flags[@]}" -o stale
