@@ -7,6 +7,8 @@
 
 #include "scan/tokenizer/detours.h"
 
+#include <stddef.h>
+
 #if defined(__BMI2__)
 #include <immintrin.h>
 #endif
@@ -37,7 +39,20 @@ typedef struct {
 } fast_cursor;
 
 TDX_INLINE size_t first_bit(uint64_t bits) {
+#if defined(__BMI2__)
+    return _tzcnt_u64(bits);
+#else
     return (size_t)__builtin_ctzll(bits);
+#endif
+}
+
+/* At least 63 if there is none. */
+TDX_INLINE size_t first_bit_if_any(uint64_t bits) {
+#if defined(__BMI2__)
+    return first_bit(bits);
+#else
+    return first_bit(bits | UINT64_C(1) << 63);
+#endif
 }
 
 /* Whether any of the first `count` bits is set. The count is below 256. */
@@ -85,12 +100,13 @@ TDX_INLINE bool is_gap(const char *text, size_t length) {
     return !any_of_first(span_visible(text), length);
 }
 
+_Static_assert(offsetof(tdx_token, gap) == 2 && offsetof(tdx_token, name_length) == 3,
+               "put_token writes the kind, no flags, the gap and the name's length in one store");
+
 TDX_INLINE void put_token(tdx_token *token, tdx_token_kind kind, size_t gap, size_t name_length,
                           uint32_t name, size_t at) {
-    token->kind = (uint8_t)kind;
-    token->flags = 0;
-    token->gap = (uint8_t)gap;
-    token->name_length = (uint8_t)name_length;
+    const uint32_t first_four = (uint32_t)(kind | gap << 16 | name_length << 24);
+    memcpy(token, &first_four, sizeof first_four);
     token->name = name;
     token->at = (uint32_t)at;
 }
@@ -108,7 +124,7 @@ TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *ma
                                const tdx_token *first, bool detours) {
     const size_t at = (size_t)(c->at - s->bytes);
     uint64_t stops = tdx_bits_from(s->stops, at);
-    const size_t length = first_bit(stops | UINT64_C(1) << 63) - 1;
+    const size_t length = first_bit_if_any(stops) - 1;
     if (TDX_UNLIKELY(length > (detours ? TDX_CACHED_NAME_SIZE : SHORT_NAME)))
         return false;
     const tdx_cached_name *entry = find_name(s, c->at, length, TDX_KEY_ATTRIBUTE, !detours);
@@ -244,8 +260,7 @@ TDX_INLINE bool take_element(fast_state *s, fast_cursor *c, const char *tag, siz
     const uint32_t enders = span_in_set(tag + 1, name_enders);
     if (TDX_LIKELY(enders << (31 - SHORT_NAME)))
         return take_named(s, c, tag, at, first_bit(enders), true, detours);
-    size_t length =
-        first_bit(enders | (uint64_t)span_in_set(tag + 33, name_enders) << 32 | UINT64_C(1) << 63);
+    size_t length = first_bit_if_any(enders | (uint64_t)span_in_set(tag + 33, name_enders) << 32);
     return detours && length <= TDX_CACHED_NAME_SIZE && take_named(s, c, tag, at, length, false, detours);
 }
 

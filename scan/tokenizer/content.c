@@ -42,7 +42,7 @@ const char *tdx_read_text(tdx_tokenizer *t, const char *at, const char *end) {
     tdx_text text = tdx_text_between(at, open ? open : end);
     const char *stop = text.data + text.length;
     if (t->block->has_specials) {
-        stop = tdx_rewrite(&t->batch->rewritten, text, TDX_REWRITE_TEXT, &text);
+        stop = tdx_rewrite_indexed(&t->batch->rewritten, text, t->block, &text);
         tdx_arena_give_back(&t->batch->rewritten, text.data + text.length);
     }
     tdx_emit_text(t, at, text);

@@ -14,8 +14,11 @@ TDX_INLINE void detach(tdx_tokenizer *t, tdx_token *token, tdx_text text) {
 
 bool tdx_rewrite_token(tdx_tokenizer *t, tdx_token *token, tdx_rewriting how) {
     tdx_text text = text_in_block(t, token), rewritten;
-    if (tdx_rewrite(&t->batch->rewritten, text, how, &rewritten) < text.data + text.length) {
-        tdx_arena_give_back(&t->batch->rewritten, rewritten.data);
+    tdx_arena *arena = &t->batch->rewritten;
+    const char *stop = how == TDX_REWRITE_TEXT ? tdx_rewrite_indexed(arena, text, t->block, &rewritten)
+                                               : tdx_rewrite(arena, text, how, &rewritten);
+    if (stop < text.data + text.length) {
+        tdx_arena_give_back(arena, rewritten.data);
         return false;
     }
     detach(t, token, rewritten);

@@ -1,4 +1,4 @@
-/* Rewriting text, sixteen bytes at a time between the places that change. */
+/* Rewriting text, whole vectors at a time between the places that change. */
 #include "scan/tokenizer/rewrite.h"
 
 #include "base/characters.h"
@@ -44,16 +44,32 @@ TDX_INLINE const char *expand(const char *at, const char *end, char **to) {
     return after;
 }
 
-TDX_INLINE const char *rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten) {
+/* Each copies some bytes, and returns how many of them need no look. That is at most its stride. */
+enum { SEARCH_STRIDE = 32, INDEX_STRIDE = 56 };
+
+TDX_INLINE ptrdiff_t copy_searching(char *to, const char *from, tdx_rewriting how) {
+    unsigned special = copy_vector(to, from, how) | copy_vector(to + 16, from + 16, how) << 16;
+    return __builtin_ctzll(special | UINT64_C(1) << SEARCH_STRIDE);
+}
+
+TDX_INLINE ptrdiff_t copy_by_index(char *to, const char *from, const tdx_block *block) {
+    memcpy(to, from, TDX_PADDING);
+    uint64_t special = tdx_bits_from(block->index->specials, (size_t)(from - block->bytes));
+    return __builtin_ctzll(special | UINT64_C(1) << INDEX_STRIDE);
+}
+
+TDX_INLINE const char *rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, const tdx_block *block,
+                               tdx_text *rewritten) {
+    const ptrdiff_t stride = block ? INDEX_STRIDE : SEARCH_STRIDE;
     const char *at = text.data, *const end = at + text.length;
     char *const start = tdx_arena_take(arena, text.length), *to = start;
     while (at < end) {
-        unsigned special = copy_vector(to, at, how) | copy_vector(to + 16, at + 16, how) << 16;
-        if (!special && end - at >= 32) {
-            at += 32, to += 32;
+        ptrdiff_t plain = block ? copy_by_index(to, at, block) : copy_searching(to, at, how);
+        if (plain == stride && end - at >= stride) {
+            at += stride, to += stride;
             continue;
         }
-        ptrdiff_t plain = TDX_MIN(__builtin_ctzll(special | UINT64_C(1) << 32), end - at);
+        plain = TDX_MIN(plain, end - at);
         at += plain, to += plain;
         if (at == end)
             break;
@@ -76,8 +92,13 @@ TDX_INLINE const char *rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting ho
 }
 
 const char *tdx_rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten) {
-    return how == TDX_REWRITE_TEXT ? rewrite(arena, text, TDX_REWRITE_TEXT, rewritten)
-                                   : rewrite(arena, text, TDX_REWRITE_VALUE, rewritten);
+    return how == TDX_REWRITE_TEXT ? rewrite(arena, text, TDX_REWRITE_TEXT, NULL, rewritten)
+                                   : rewrite(arena, text, TDX_REWRITE_VALUE, NULL, rewritten);
+}
+
+const char *tdx_rewrite_indexed(tdx_arena *arena, tdx_text text, const tdx_block *block,
+                                tdx_text *rewritten) {
+    return rewrite(arena, text, TDX_REWRITE_TEXT, block, rewritten);
 }
 
 tdx_text tdx_normalize_line_ends(tdx_arena *arena, tdx_text text) {

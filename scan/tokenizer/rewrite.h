@@ -3,6 +3,7 @@
 #define TDX_SCAN_TOKENIZER_REWRITE_H
 
 #include "base/arena.h"
+#include "scan/block.h"
 
 typedef enum tdx_rewriting {
     TDX_REWRITE_TEXT,  /* references and line ends; stops at ]]> */
@@ -12,6 +13,10 @@ typedef enum tdx_rewriting {
 /* Rewrites padded text that holds no '<' into the arena. It returns how far it got: to the end, or to what
  * the general path must look at, such as an entity or a fault. */
 const char *tdx_rewrite(tdx_arena *arena, tdx_text text, tdx_rewriting how, tdx_text *rewritten);
+
+/* The same as TDX_REWRITE_TEXT for text in a block, whose index says where it changes. */
+const char *tdx_rewrite_indexed(tdx_arena *arena, tdx_text text, const tdx_block *block, tdx_text *rewritten)
+    __attribute__((nonnull));
 
 /* The text itself if it has no CR, or else a copy with its line ends normalised (section 2.11). */
 tdx_text tdx_normalize_line_ends(tdx_arena *arena, tdx_text text);
