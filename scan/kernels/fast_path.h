@@ -115,12 +115,12 @@ static bool take_binding_tag(fast_state *s) {
     return is_taken;
 }
 
-/* The end tag of the root or of an element that binds. The caller closes the element. */
+/* The end tag of the root, or of an element that binds or has a long name. The caller closes the element. */
 static bool take_outer_end_tag(fast_state *s) {
     const tdx_open_element *element = s->innermost;
     const char *tag = s->bytes + *s->open;
-    if (!element->length || element->length > TDX_CACHED_NAME_SIZE || tag[element->length + 2] != '>' ||
-        !same(element->qname, tag + 2, element->length, false))
+    if (!element->length || element->length > TDX_LONG_NAME_SIZE ||
+        !ends_element(s, tag, element->qname, element->length))
         return false;
     put_token(s->token, TDX_TOKEN_END, (size_t)(tag - s->at), element->length, element->name, *s->open++);
     put_text(s->token, 0, 0);

@@ -71,11 +71,11 @@ TDX_INLINE bool same(const char *a, const char *b, size_t length, bool is_short)
     return is_short || TDX_LIKELY(length <= 32) || !any_of_first(span_differs(a + 32, b + 32), length - 32);
 }
 
-/* The '=' after an attribute's name is compared with it. */
+/* The '=' that directly follows a short attribute name is compared with it. */
 TDX_INLINE const tdx_cached_name *find_name(const fast_state *s, const char *name, size_t length,
                                             unsigned kind, bool is_short) {
     const uint64_t key = s->scope + kind + length;
-    const size_t compared = length + (kind == TDX_KEY_ATTRIBUTE);
+    const size_t compared = length + (kind == TDX_KEY_ATTRIBUTE && is_short);
     const tdx_cached_name *entry = tdx_name_cache_slot(s->names, s->mask, name, length, key);
     while (TDX_UNLIKELY(entry->key != key) || !same(entry->spelling + 1, name, compared, is_short))
         if (!entry++->is_passed)
@@ -116,6 +116,23 @@ TDX_INLINE void put_text(tdx_token *token, size_t skip, size_t length) {
     token->length = (uint16_t)length;
 }
 
+/* The length of the name in `name = `, which a quote follows; 0 if there is no '='. */
+TDX_INLINE size_t length_before_equals(const char *name, size_t length) {
+    while (length && name[length - 1] == ' ')
+        length--;
+    if (!length || name[--length] != '=')
+        return 0;
+    while (length && name[length - 1] == ' ')
+        length--;
+    return length;
+}
+
+/* Whether an end tag has this name, of any length. */
+TDX_INLINE bool ends_element(const fast_state *s, const char *tag, const char *name, size_t length) {
+    return (size_t)(tag - s->bytes) + length + 2 < *s->last_open && tag[length + 2] == '>' &&
+           memcmp(tag + 2, name, length) == 0;
+}
+
 /* Each of these takes one item, moves the cursor past it and returns true, or declines it. */
 
 /* The cursor is at the attribute's name. The first stop from there is the opening quote, and in a plain value
@@ -124,11 +141,12 @@ TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *ma
                                const tdx_token *first, bool detours) {
     const size_t at = (size_t)(c->at - s->bytes);
     uint64_t stops = tdx_bits_from(s->stops, at);
-    const size_t length = first_bit_if_any(stops) - 1;
-    if (TDX_UNLIKELY(length > (detours ? TDX_CACHED_NAME_SIZE : SHORT_NAME)))
+    const size_t open = first_bit_if_any(stops),
+                 length = detours ? length_before_equals(c->at, open) : open - 1;
+    if (detours ? open >= 56 || length > TDX_CACHED_NAME_SIZE : TDX_UNLIKELY(length > SHORT_NAME))
         return false;
     const tdx_cached_name *entry = find_name(s, c->at, length, TDX_KEY_ATTRIBUTE, !detours);
-    const char quote = c->at[length + 1];
+    const char quote = c->at[open];
     if (TDX_UNLIKELY(!entry) || (TDX_UNLIKELY(quote != '"') && quote != '\''))
         return false;
     size_t close = 0;
@@ -136,7 +154,7 @@ TDX_INLINE bool take_attribute(const fast_state *s, fast_cursor *c, uint64_t *ma
         close += 56;
     close += first_bit(stops);
     put_token(c->token, TDX_TOKEN_ATTRIBUTE, 0, length, entry->name, at);
-    put_text(c->token, length + 2, close - (length + 2));
+    put_text(c->token, open + 1, close - (open + 1));
     if (TDX_UNLIKELY(c->at[close] != quote)) {
         if (!detours || !(close = tdx_finish_value(s->tokenizer, c->token, at + close, c->open[1])))
             return false;
@@ -208,7 +226,8 @@ TDX_INLINE bool take_content(fast_state *s, fast_cursor *c, fast_cursor inner, c
     const char *const content = inner.at + 1, *const next = s->bytes + c->open[1];
     if (next[1] == '/') {
         if (TDX_UNLIKELY(c->open + 1 == s->last_open) ||
-            !same(entry->spelling, next + 1, length + 2, is_short))
+            !(is_short ? same(entry->spelling, next + 1, length + 2, true)
+                       : ends_element(s, next, tag + 1, length)))
             return false;
         put_text(c->token, (size_t)(content - tag), (size_t)(next - content));
         if (TDX_LIKELY(!has_special(s, (size_t)(content - s->bytes), (size_t)(next - content))) ||
@@ -224,11 +243,12 @@ TDX_INLINE bool take_content(fast_state *s, fast_cursor *c, fast_cursor inner, c
         return false;
     c->token->kind = TDX_TOKEN_START;
     put_text(c->token, 0, 0);
-    *element = (tdx_open_element){.qname = tag + 1,
-                                  .name = entry->name,
-                                  .at = *c->open,
-                                  .length = (uint32_t)length,
-                                  .quick_length = (uint8_t)length};
+    *element =
+        (tdx_open_element){.qname = tag + 1,
+                           .name = entry->name,
+                           .at = *c->open,
+                           .length = (uint32_t)length,
+                           .quick_length = is_short || length <= TDX_CACHED_NAME_SIZE ? (uint8_t)length : 0};
     s->innermost = element;
     *c = (fast_cursor){c->open + 1, content, inner.token};
     return true;
@@ -236,7 +256,10 @@ TDX_INLINE bool take_content(fast_state *s, fast_cursor *c, fast_cursor inner, c
 
 TDX_INLINE bool take_named(fast_state *s, fast_cursor *c, const char *tag, size_t at, size_t length,
                            bool is_short, bool detours) {
-    const tdx_cached_name *entry = find_name(s, tag + 1, length, 0, is_short);
+    const tdx_cached_name *entry =
+        is_short || length <= TDX_CACHED_NAME_SIZE
+            ? find_name(s, tag + 1, length, 0, is_short)
+            : tdx_name_cache_find_long(&s->tokenizer->cache, s->scope, (tdx_text){tag + 1, length});
     if (TDX_UNLIKELY(!entry))
         return false;
     put_token(c->token, TDX_TOKEN_LEAF, (size_t)(tag - c->at), length, entry->name, at);
@@ -260,8 +283,16 @@ TDX_INLINE bool take_element(fast_state *s, fast_cursor *c, const char *tag, siz
     const uint32_t enders = span_in_set(tag + 1, name_enders);
     if (TDX_LIKELY(enders << (31 - SHORT_NAME)))
         return take_named(s, c, tag, at, first_bit(enders), true, detours);
-    size_t length = first_bit_if_any(enders | (uint64_t)span_in_set(tag + 33, name_enders) << 32);
-    return detours && length <= TDX_CACHED_NAME_SIZE && take_named(s, c, tag, at, length, false, detours);
+    if (!detours)
+        return false;
+    size_t length = 0;
+    for (uint32_t more = enders;; more = span_in_set(tag + 1 + length, name_enders)) {
+        length += first_bit(more | UINT64_C(1) << 32);
+        if (length > TDX_LONG_NAME_SIZE || at + 1 + length >= c->open[1])
+            return false;
+        if (more)
+            return take_named(s, c, tag, at, length, false, true);
+    }
 }
 
 /* Takes the text before the next tag, and that tag. */

@@ -1,21 +1,11 @@
 /* Remembering namespace declarations, and finding them again in a tag. */
 #include "scan/tokenizer/state.h"
 
-enum { LONGEST_DECLARATION = 248, MOST_KNOWN = 1024 };
+enum { LONGEST_DECLARATION = TDX_LONG_NAME_SIZE, MOST_KNOWN = 1024 };
 
-/* `after` is a scope, which is even, or the odd mark of a known declaration. */
-typedef struct {
-    uint64_t after;
-    char spelling[LONGEST_DECLARATION];
-} declaration_key;
-
+/* What stands for the scope in the key of a tag's later declarations. True scopes are even. */
 static uint64_t mark_of(uint64_t number) {
     return 2 * number + 1;
-}
-
-static tdx_text spell_key(declaration_key *key, tdx_text spelling) {
-    memcpy(key->spelling, spelling.data, spelling.length);
-    return (tdx_text){(const char *)key, sizeof key->after + spelling.length};
 }
 
 void tdx_forget_declarations(tdx_known_declarations *known) {
@@ -28,7 +18,8 @@ void tdx_remember_declarations(tdx_tokenizer *t) {
     tdx_known_declarations *known = &t->declarations;
     if (known->list.count >= MOST_KNOWN)
         tdx_forget_declarations(known);
-    declaration_key key = {.after = TDX_LAST(t->outer_scopes)};
+    tdx_scoped_key key;
+    uint64_t after = TDX_LAST(t->outer_scopes);
     for (size_t i = 0, count = 0; i < t->attributes.count; i++) {
         const tdx_pending_attribute *attribute = &t->attributes.items[i];
         if (!attribute->is_declaration)
@@ -40,13 +31,13 @@ void tdx_remember_declarations(tdx_tokenizer *t) {
             return;
         bool is_new;
         tdx_map_entry *entry =
-            tdx_map_insert(t->context.heap, &known->numbers, spell_key(&key, spelling), &is_new);
+            tdx_map_insert(t->context.heap, &known->numbers, tdx_spell_key(&key, after, spelling), &is_new);
         if (is_new) {
             entry->number = known->list.count;
             TDX_PUSH(t->context.heap, known->list,
                      (tdx_known_declaration){attribute->scope, attribute->name, (uint32_t)name.length});
         }
-        key.after = mark_of(entry->number);
+        after = mark_of(entry->number);
     }
 }
 
@@ -79,8 +70,8 @@ bool tdx_recall_declarations(tdx_tokenizer *t, size_t at, size_t limit, tdx_toke
     const char *const bytes = t->block->bytes;
     if (!t->declarations.list.count)
         return false;
-    declaration_key key;
-    key.after = t->cache.scope;
+    tdx_scoped_key key;
+    uint64_t after = t->cache.scope;
     found->count = 0;
     while (at < limit && !tdx_is_space(bytes[at]) && bytes[at] != '>')
         at++;
@@ -94,15 +85,16 @@ bool tdx_recall_declarations(tdx_tokenizer *t, size_t at, size_t limit, tdx_toke
         if (memcmp(bytes + at, "xmlns:", 6) != 0 && memcmp(bytes + at, "xmlns=", 6) != 0)
             continue;
         const tdx_text spelling = {bytes + at, end - at};
-        const tdx_map_entry *entry = spelling.length > LONGEST_DECLARATION
-                                         ? NULL
-                                         : tdx_map_find(&t->declarations.numbers, spell_key(&key, spelling));
+        const tdx_map_entry *entry =
+            spelling.length > LONGEST_DECLARATION
+                ? NULL
+                : tdx_map_find(&t->declarations.numbers, tdx_spell_key(&key, after, spelling));
         if (!entry || found->count == TDX_MOST_RECALLED)
             return false;
         const tdx_known_declaration *known = &t->declarations.list.items[entry->number];
         tokens[found->count] = token_for(t, spelling, known);
         found->spellings[found->count++] = spelling;
         found->scope = known->scope;
-        key.after = mark_of(entry->number);
+        after = mark_of(entry->number);
     }
 }

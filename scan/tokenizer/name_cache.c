@@ -1,7 +1,13 @@
 /* Filling the name cache, and numbering scopes. */
 #include "scan/tokenizer/name_cache.h"
 
-enum { FEWEST_SLOTS = 256, MOST_SLOTS = 16384, MOST_SCOPES = 4096, LONGEST_PREFIX = 64 };
+enum {
+    FEWEST_SLOTS = 256,
+    MOST_SLOTS = 16384,
+    MOST_SCOPES = 4096,
+    MOST_LONG_NAMES = 4096,
+    LONGEST_PREFIX = 64
+};
 
 static size_t slot_count(const tdx_name_cache *cache) {
     return cache->mask / sizeof(tdx_cached_name) + 1;
@@ -43,6 +49,7 @@ void tdx_name_cache_clear(tdx_heap *heap, tdx_name_cache *cache) {
         resize(heap, cache, FEWEST_SLOTS);
     drop_names(cache);
     tdx_map_reset(&cache->scopes);
+    tdx_map_reset(&cache->long_names);
     cache->scope = cache->last_scope = TDX_SCOPE_STEP;
 }
 
@@ -88,6 +95,22 @@ const tdx_cached_name *tdx_name_cache_find(const tdx_name_cache *cache, tdx_text
     return NULL;
 }
 
+const tdx_cached_name *tdx_name_cache_find_long(tdx_name_cache *cache, uint64_t scope, tdx_text qname) {
+    tdx_scoped_key key;
+    const tdx_map_entry *entry = tdx_map_find(&cache->long_names, tdx_spell_key(&key, scope, qname));
+    if (!entry)
+        return NULL;
+    cache->long_name.name = (uint32_t)entry->number;
+    return &cache->long_name;
+}
+
+static void add_long(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, uint32_t name) {
+    tdx_scoped_key key;
+    if (cache->long_names.entries.count == MOST_LONG_NAMES)
+        tdx_map_reset(&cache->long_names);
+    tdx_map_insert(heap, &cache->long_names, tdx_spell_key(&key, cache->scope, qname), NULL)->number = name;
+}
+
 /* An unprefixed attribute can only duplicate itself, so those take the marks in turn. Prefixed ones can
  * duplicate each other under different prefixes, so their mark must follow from the local name alone. */
 static uint8_t choose_mark(tdx_name_cache *cache, tdx_text qname, bool is_xsi) {
@@ -100,8 +123,11 @@ static uint8_t choose_mark(tdx_name_cache *cache, tdx_text qname, bool is_xsi) {
 
 void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, unsigned kind, uint32_t name,
                         bool is_xsi) {
-    if (qname.length > TDX_CACHED_NAME_SIZE)
+    if (qname.length > TDX_CACHED_NAME_SIZE) {
+        if (kind != TDX_KEY_ATTRIBUTE && qname.length <= TDX_LONG_NAME_SIZE)
+            add_long(heap, cache, qname, name);
         return;
+    }
     if (cache->count >= slot_count(cache) / 2 && slot_count(cache) < MOST_SLOTS)
         resize(heap, cache, 2 * slot_count(cache));
     else if (cache->count >= slot_count(cache) / 2)

@@ -13,6 +13,7 @@
 
 enum {
     TDX_CACHED_NAME_SIZE = 48,
+    TDX_LONG_NAME_SIZE = 248, /* of an element; those that an entry cannot hold are in a map */
     TDX_CACHE_PROBES = 8,
     TDX_KEY_ATTRIBUTE = 0x80, /* a key is scope + TDX_KEY_ATTRIBUTE or not + length */
     TDX_SCOPE_STEP = 0x100,
@@ -27,6 +28,18 @@ typedef struct tdx_cached_name {
     uint64_t key; /* 0 in an empty entry */
 } tdx_cached_name;
 
+/* Room for the key of a map that holds what some bytes mean in a scope. */
+typedef struct tdx_scoped_key {
+    uint64_t scope;
+    char spelling[TDX_LONG_NAME_SIZE];
+} tdx_scoped_key;
+
+static inline tdx_text tdx_spell_key(tdx_scoped_key *key, uint64_t scope, tdx_text spelling) {
+    key->scope = scope;
+    memcpy(key->spelling, spelling.data, spelling.length);
+    return (tdx_text){(const char *)key, sizeof key->scope + spelling.length};
+}
+
 typedef struct tdx_name_cache {
     tdx_cached_name *entries; /* aligned to cache lines, with TDX_CACHE_PROBES more than the hash can name */
     void *memory;
@@ -36,6 +49,8 @@ typedef struct tdx_name_cache {
     uint64_t scope, last_scope;
     tdx_map scopes; /* (scope, namespace id, prefix) to scope */
     tdx_buffer scope_key;
+    tdx_map long_names;        /* (scope, name) to its number */
+    tdx_cached_name long_name; /* the last that was found */
 } tdx_name_cache;
 
 /* Empties it and enters the outermost scope, which is TDX_SCOPE_STEP. */
@@ -53,6 +68,9 @@ void tdx_name_cache_isolate(tdx_name_cache *cache);
 const tdx_cached_name *tdx_name_cache_find(const tdx_name_cache *cache, tdx_text qname, unsigned kind);
 void tdx_name_cache_add(tdx_heap *heap, tdx_name_cache *cache, tdx_text qname, unsigned kind, uint32_t name,
                         bool is_xsi);
+
+/* For an element's name that is too long for an entry. Only the result's `name` is set. */
+const tdx_cached_name *tdx_name_cache_find_long(tdx_name_cache *cache, uint64_t scope, tdx_text qname);
 
 /* By a name's length: where its last eight bytes start, and which of eight bytes are its own. */
 typedef struct tdx_name_shapes {

@@ -24,7 +24,7 @@ static void end(comparison *c) {
 }
 
 static TDX_PRINTF(2, 3) void compare(comparison *c, const char *format, ...) {
-    char document[512];
+    char document[2048];
     va_list arguments;
     va_start(arguments, format);
     size_t length = (size_t)vsnprintf(document, sizeof document, format, arguments);
@@ -121,11 +121,48 @@ TEST(comments_and_cdata_sections_leave_the_text_around_them_whole) {
     }
 }
 
+TEST(names_of_any_length_are_told_apart) {
+    char name[300];
+    memset(name, 'n', sizeof name);
+    for (size_t k = 0; tdx_kernel_at(k); k++) {
+        comparison c;
+        begin(&c, tdx_kernel_at(k));
+        for (int n = 1; n < (int)sizeof name; n++)
+            for (int round = 0; round < 2; round++) {
+                compare(&c, "<r><%.*s x='1'>1</%.*s><%.*s> <a/> </%.*s></r>", n, name, n, name, n, name, n,
+                        name);
+                compare(&c, "<r><%.*s>1</%.*sm></r>", n, name, n - 1, name);
+                compare(&c, "<r><%.*s><a/></%.*s></r>", n, name, n + 1, name);
+                compare(&c, "<r xmlns='u'><%.*s %.*s='1'/><%.*s", n, name, n, name, n, name);
+            }
+        end(&c);
+    }
+}
+
+TEST(spaces_may_stand_around_an_equals_sign) {
+    static const char *const signs[] = {"=", " =", "= ", "  =  ", "\n=", "=\t", " ", "", "==", "= =", " y="};
+    for (size_t k = 0; tdx_kernel_at(k); k++) {
+        comparison c;
+        begin(&c, tdx_kernel_at(k));
+        for (size_t i = 0; i < TDX_COUNT(signs) * TDX_COUNT(signs); i++) {
+            const char *first = signs[i % TDX_COUNT(signs)], *second = signs[i / TDX_COUNT(signs)];
+            compare(&c, "<r><a x='' y=''/><a x%s'1' y%s'&lt;'/></r>", first, second);
+            compare(&c, "<r><a x=''/><a x%s'1' x%s'2'/></r>", first, second);
+            compare(&c, "<r><a x=''/><a %s'1' x%s/></r>", first, second);
+        }
+        for (int spaces = 0; spaces < 130; spaces++)
+            compare(&c, "<r><a x=''/><a x=%*s'%*s'/></r>", spaces, "", spaces % 3 * 30, "");
+        end(&c);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_document_that_opens_like_the_last_reads_as_it_does_alone),
         cmocka_unit_test(declarations_that_come_again_bind_as_they_did),
         cmocka_unit_test(comments_and_cdata_sections_leave_the_text_around_them_whole),
+        cmocka_unit_test(names_of_any_length_are_told_apart),
+        cmocka_unit_test(spaces_may_stand_around_an_equals_sign),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
