@@ -23,6 +23,11 @@ static inline tdx_text tdx_text_between(const char *from, const char *to) {
     return (tdx_text){from, (size_t)(to - from)};
 }
 
+/* Whether a byte is one of the text's own. It may be of any object. */
+static inline bool tdx_lies_in(const char *byte, tdx_text text) {
+    return (uintptr_t)byte - (uintptr_t)text.data < text.length;
+}
+
 static inline bool tdx_text_equal(tdx_text a, tdx_text b) {
     return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
 }

@@ -65,7 +65,7 @@ static const char *try_split(tdx_parser *parser, tdx_source *source, unsigned th
     return tdx_run_split(parser, source, threads);
 }
 
-/* Reads a sample on this thread, and says whether the engine takes a good part of the time. */
+/* Reads a sample on this thread, and says whether the engine takes longer than the scanner. */
 static bool is_engine_heavy(tdx_parser *parser, tdx_source *source) {
     tdx_timeline sample = {0}, *own = parser->lane.timeline;
     tdx_parser_step(parser, source, SAMPLE_SIZE); /* to warm up */
@@ -73,11 +73,12 @@ static bool is_engine_heavy(tdx_parser *parser, tdx_source *source) {
     sample.since = tdx_nanoseconds();
     tdx_parser_step(parser, source, SAMPLE_SIZE);
     parser->lane.timeline = own;
-    return 2 * sample.totals[TDX_ACTIVITY_ENGINE] > sample.totals[TDX_ACTIVITY_TOKENIZE];
+    return sample.totals[TDX_ACTIVITY_ENGINE] > sample.totals[TDX_ACTIVITY_SCAN];
 }
 
-/* Tokens cost more to move between cores than the scanner's index does. Cutting after the tokenizer pays only
- * when the engine has much to do, and the text lies still in a buffer and need not move too. */
+/* With two threads, the heavier of the tokenizer's neighbours gets one to itself. But tokens cost more to
+ * move than the index does, so the engine gets it only if the text lies still in a buffer and need not move
+ * too. */
 static tdx_cut choose_cut(tdx_parser *parser, tdx_source *source, unsigned threads) {
     /* Between documents, the tokenizer and the engine must take up new tables together. */
     if (parser->settings.flags[TDX_MULTI_DOCUMENT])

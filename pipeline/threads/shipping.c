@@ -47,3 +47,27 @@ void tdx_ship_tokens(tdx_heap *heap, tdx_tokens *to, const tdx_tokens *draft) {
 void tdx_prefetch_tokens(const tdx_tokens *tokens) {
     prefetch(tokens->items, tokens->count * sizeof(tdx_token));
 }
+
+void tdx_prefetch_text(const tdx_block *block, tdx_text buffer) {
+    if (!tdx_lies_in(block->bytes, buffer)) {
+        prefetch(block->bytes, block->size);
+        return;
+    }
+    const char *next = block->bytes + block->size;
+    prefetch(next, TDX_MIN((size_t)(buffer.data + buffer.length - next), TDX_BLOCK_SIZE));
+}
+
+/* An x86-64 processor that lacks the instruction passes over it. */
+#if defined(__x86_64__)
+__attribute__((target("prfchw")))
+#endif
+void tdx_reclaim(const void *start, size_t size) {
+    for (size_t i = 0; i < size; i += 64)
+        __builtin_prefetch((const char *)start + i, 1);
+}
+
+/* Of an index, the engine reads only what gives lines. */
+void tdx_reclaim_block(const tdx_block_storage *storage) {
+    tdx_reclaim(storage, sizeof storage->block + 64);
+    tdx_reclaim(storage->index.breaks, offsetof(tdx_index, opens) - offsetof(tdx_index, breaks));
+}

@@ -18,4 +18,12 @@ void tdx_prefetch_block(const tdx_block_storage *next, const tdx_block_storage *
 void tdx_ship_tokens(tdx_heap *heap, tdx_tokens *to, const tdx_tokens *draft);
 void tdx_prefetch_tokens(const tdx_tokens *tokens);
 
+/* For the engine, which would otherwise wait for each value that it checks. In the caller's `buffer` the next
+ * block most likely follows this one, and can be asked for before it is tokenized. */
+void tdx_prefetch_text(const tdx_block *block, tdx_text buffer);
+
+/* For what is written in place: asks the other core, ahead of time, to give up the lines that it has read. */
+void tdx_reclaim(const void *start, size_t size);
+void tdx_reclaim_block(const tdx_block_storage *storage);
+
 #endif

@@ -3,6 +3,7 @@
 
 #include "pipeline/threads/shipping.h"
 
+#include <stddef.h>
 #include <stdio.h>
 
 enum { PROGRESS_STEP = 1 << 20 };
@@ -28,6 +29,11 @@ static bool await_item(tdx_stage *self, tdx_ring *ring, uint64_t item, tdx_ring_
     return await_as(self, TDX_ACTIVITY_STARVED, ring, &ring->published, item + 1);
 }
 
+/* The whole input if it lies still in memory, and otherwise nothing. */
+static tdx_text buffer_of(const tdx_source *source) {
+    return (tdx_text){source->bytes, source->bytes ? (size_t)source->size : 0};
+}
+
 /* The engine's stage, on the caller's thread. */
 
 static bool take_header(tdx_pipeline *p, tdx_item_header header) {
@@ -45,6 +51,7 @@ static bool take_header(tdx_pipeline *p, tdx_item_header header) {
 void tdx_run_engine_stage(tdx_pipeline *p, tdx_timeline *timeline) {
     tdx_stage self = {.timeline = timeline};
     tdx_run_record *record = p->parser->record;
+    const tdx_text buffer = buffer_of(&p->reader.source);
     for (uint64_t next = 0; await_item(&self, &p->batches, next, record ? &record->batch_ring : NULL);
          next++) {
         const tdx_batch_item *item = &p->memory.batches[next % p->memory.size];
@@ -52,6 +59,8 @@ void tdx_run_engine_stage(tdx_pipeline *p, tdx_timeline *timeline) {
         tdx_ring_advance(&p->blocks, &p->blocks.released, item->blocks_done);
         if (self.published > next + 1)
             tdx_prefetch_tokens(&p->memory.batches[(next + 1) % p->memory.size].copy);
+        if (item->has_batch)
+            tdx_prefetch_text(item->batch.block, buffer);
         if ((item->has_batch && !tdx_lane_consume(&p->parser->lane, &item->batch)) ||
             !take_header(p, item->header))
             return;
@@ -80,6 +89,8 @@ static tdx_batch *publish_batch(tdx_pipeline *p, tdx_item_header header, bool ha
     item->has_batch = has_batch;
     item->blocks_done = p->tokenizer.block + !has_batch;
     tdx_ring_advance(&p->batches, &p->batches.published, ++p->tokenizer.next);
+    tdx_reclaim(&p->memory.batches[(p->tokenizer.next + 1) % p->memory.size],
+                offsetof(tdx_batch_item, apart));
     if (!await_room(p, &p->tokenizer.stage, &p->batches, p->tokenizer.next))
         return NULL;
     tdx_timeline_enter(p->tokenizer.stage.timeline, TDX_ACTIVITY_TOKENIZE);
@@ -182,8 +193,7 @@ static void announce(tdx_pipeline *p, tdx_item_kind kind) {
 
 /* A block stays where it is scanned if the tokenizer is on this thread and its text lasts. */
 static void scan_chunk(tdx_pipeline *p, tdx_text chunk, bool last) {
-    const tdx_source *source = &p->reader.source;
-    const bool lasts = source->bytes && (uintptr_t)chunk.data - (uintptr_t)source->bytes < source->size;
+    const bool lasts = tdx_lies_in(chunk.data, buffer_of(&p->reader.source));
     for (tdx_block_item *item; (item = claim_block(p));) {
         tdx_block_storage *draft =
             lasts && p->cut == TDX_CUT_AFTER_TOKENIZER ? &item->storage : p->parser->lane.storage;
@@ -192,6 +202,8 @@ static void scan_chunk(tdx_pipeline *p, tdx_text chunk, bool last) {
             break;
         if (draft != &item->storage)
             tdx_ship_block(&item->storage, &draft->block, !lasts || draft->block.bytes == draft->copy);
+        else
+            tdx_reclaim_block(&p->memory.blocks[(p->reader.next + 1) % p->memory.size].storage);
         publish_block(p, item, TDX_ITEM_DATA);
     }
     tdx_timeline_enter(p->reader.stage.timeline, TDX_ACTIVITY_READ);

@@ -7,10 +7,6 @@
 
 enum { LONGEST_OPENING = 4096 };
 
-static bool is_in_block(const tdx_tokenizer *t, tdx_text text) {
-    return (uintptr_t)text.data - (uintptr_t)t->block->bytes < t->block->size;
-}
-
 /* The token as the fast path would write it; a NAMESPACE keeps its prefix's length. */
 static tdx_token in_place(const tdx_tokenizer *t, tdx_token token, tdx_token_record record) {
     token.flags &= (uint8_t)~TDX_TOKEN_DETACHED;
@@ -31,7 +27,8 @@ void tdx_remember_opening(tdx_tokenizer *t, tdx_text qname) {
     size_t count = 0;
     for (size_t i = 0; i < t->attributes.count; i++) {
         const tdx_pending_attribute *attribute = &t->attributes.items[i];
-        if (!is_in_block(t, attribute->value) || attribute->qname.length > UINT8_MAX)
+        if (!tdx_lies_in(attribute->value.data, (tdx_text){t->block->bytes, t->block->size}) ||
+            attribute->qname.length > UINT8_MAX)
             return;
         if (attribute->is_declaration)
             end = attribute->value.data + attribute->value.length + 1, count = i + 1;
