@@ -179,8 +179,9 @@ static uint32_t write_run(const writer *w, uint32_t number) {
     } while (true);
     if (run.count >= FEWEST_FOR_A_SWITCH)
         write_switch(w, &run);
-    for (size_t i = 0; run.count < FEWEST_FOR_A_SWITCH && i < run.count; i++)
-        write_transition(w, 1, &run.items[i]);
+    else
+        for (size_t i = 0; i < run.count; i++)
+            write_transition(w, 1, &run.items[i]);
     return number;
 }
 

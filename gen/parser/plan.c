@@ -1,7 +1,5 @@
-/* Choosing the elements and types that get specialised code, and spelling names in C. */
+/* Choosing the elements and types that get specialised code, and making their automata. */
 #include "gen/parser/plan.h"
-
-#include "gen/tables/static_tables.h"
 
 /* The budget counts edges and attributes, and keeps the C of a huge schema within what compilers take in a
  * minute. Attributes are seen in one word, and names must stay within the reader's margin. */
@@ -43,11 +41,23 @@ typedef struct {
     uint64_t spent;
 } coverage;
 
+/* The ending sets it apart from the names that are made of the user's identifier, such as read_tables. */
+static const char *name_reader(coverage *c, uint32_t name) {
+    const tdx_parser_plan *plan = c->plan;
+    tdx_buffer spelled = {0};
+    tdx_buffer_printf(plan->heap, &spelled, "%s_type",
+                      tdx_c_name(plan, &c->taken, "read_", tdx_name_local(plan->names, name)));
+    return tdx_buffer_string(plan->heap, &spelled);
+}
+
 static void reach(coverage *c, uint32_t number) {
     tdx_parser_plan *plan = c->plan;
     const tdx_element *element = &plan->grammar.elements[number];
     const tdx_type *type = &plan->grammar.types[element->type];
-    if (c->is_reached[number] || (c->is_reached[number] = true, !can_cover(plan, element)))
+    if (c->is_reached[number])
+        return;
+    c->is_reached[number] = true;
+    if (!can_cover(plan, element))
         return;
     if (!plan->functions[element->type]) {
         if (c->spent > BUDGET) {
@@ -55,8 +65,7 @@ static void reach(coverage *c, uint32_t number) {
             return;
         }
         c->spent += COST_OF_A_TYPE + type->attribute_count + plan->grammar.models[type->model].edge_count;
-        tdx_text name = tdx_name_local(plan->names, type->name == TDX_NONE ? element->name : type->name);
-        plan->functions[element->type] = tdx_c_name(plan, &c->taken, "read_", name);
+        plan->functions[element->type] = name_reader(c, type->name == TDX_NONE ? element->name : type->name);
         TDX_PUSH(plan->heap, plan->types, element->type);
     }
     plan->is_covered[number] = true;
@@ -103,33 +112,4 @@ tdx_parser_plan tdx_plan_parser(tdx_heap *heap, const tdx_tables *tables, tdx_bu
     for (size_t i = 0; i < plan.types.count; i++)
         make_automaton(&plan, plan.grammar.types[plan.types.items[i]].model);
     return plan;
-}
-
-void tdx_line(const tdx_parser_plan *plan, int depth, const char *format, ...) {
-    tdx_buffer_printf(plan->heap, plan->out, "%*s", 4 * depth, "");
-    va_list arguments;
-    va_start(arguments, format);
-    tdx_buffer_vprintf(plan->heap, plan->out, format, arguments);
-    va_end(arguments);
-    tdx_buffer_put(plan->heap, plan->out, '\n');
-}
-
-/* Octal escapes have three digits at most, so none runs into what follows. A ? could begin a trigraph. */
-const char *tdx_c_literal(const tdx_parser_plan *plan, tdx_text text) {
-    tdx_buffer literal = {0};
-    tdx_buffer_put(plan->heap, &literal, '"');
-    for (size_t i = 0; i < text.length; i++) {
-        unsigned char c = (unsigned char)text.data[i];
-        tdx_buffer_printf(plan->heap, &literal, c < ' ' || c > '~' || strchr("\"\\?", c) ? "\\%03o" : "%c",
-                          c);
-    }
-    tdx_buffer_put(plan->heap, &literal, '"');
-    return tdx_buffer_string(plan->heap, &literal);
-}
-
-const char *tdx_c_name(const tdx_parser_plan *plan, tdx_map *taken, const char *prefix, tdx_text name) {
-    tdx_buffer spelled = {0};
-    tdx_buffer_add(plan->heap, &spelled, tdx_text_of(prefix));
-    tdx_put_c_name(plan->heap, &spelled, taken, name);
-    return tdx_buffer_string(plan->heap, &spelled);
 }

@@ -22,7 +22,7 @@ tdx_parser_plan tdx_plan_parser(tdx_heap *heap, const tdx_tables *tables, tdx_bu
 
 bool tdx_covers_attribute(const tdx_parser_plan *plan, const tdx_type *type, uint32_t number);
 
-/* Appends a line, indented by `depth` levels. */
+/* spelling.c: appends a line, indented by `depth` levels. */
 void tdx_line(const tdx_parser_plan *plan, int depth, const char *format, ...) TDX_PRINTF(3, 4);
 
 /* These strings last as long as the heap. A literal has its quotes, and holds nothing that C could misread.
@@ -30,8 +30,7 @@ void tdx_line(const tdx_parser_plan *plan, int depth, const char *format, ...) T
 const char *tdx_c_literal(const tdx_parser_plan *plan, tdx_text text);
 const char *tdx_c_name(const tdx_parser_plan *plan, tdx_map *taken, const char *prefix, tdx_text name);
 
-/* content.c: the declarations and then the statements that read a type's children, up to the label `closing`
- */
+/* content.c: the declarations, and the statements up to the label `closing`, that read a type's children */
 void tdx_write_content_variables(const tdx_parser_plan *plan, const tdx_generalized *a);
 void tdx_write_content(const tdx_parser_plan *plan, const tdx_generalized *a, bool is_mixed);
 

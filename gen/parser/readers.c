@@ -3,6 +3,7 @@
 
 #include "engine/types/shortcuts.h"
 
+/* The bounds of an integer shortcut hold a decimal digit in each four bits. */
 static long long unpack_decimal(int64_t packed) {
     long long value = 0;
     uint64_t digits = packed < 0 ? 0 - (uint64_t)packed : (uint64_t)packed;

@@ -23,11 +23,11 @@ typedef struct tdx_range {
 /* What the tokenizer made of the start of the last message, up to its root's last namespace declaration. A
  * message that starts with the same bytes needs no second look. */
 typedef struct tdx_preamble {
-    tdx_buffer bytes; /* empty when there is none */
-    size_t skipped;   /* its byte-order mark */
+    tdx_buffer bytes;
+    size_t skipped; /* its byte-order mark */
     size_t tag, name_end;
     uint32_t element;
-    tdx_element_reader read_root;
+    tdx_element_reader read_root;       /* NULL while no start is known */
     TDX_VECTOR(tdx_range) declarations; /* and schema locations, which generated code passes over */
     tdx_bindings bindings;
     tdx_spelled_prefix *element_prefixes, *attribute_prefixes;

@@ -14,6 +14,7 @@ TDX = os.path.abspath(os.environ["TDX"])
 PATIENCE = 60  # seconds; it only keeps a broken command from hanging the tests
 XS = "xmlns:xs='http://www.w3.org/2001/XMLSchema'"
 XSI = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'"
+CHECK_C = f"cc -fsyntax-only -Wall -Werror -Wno-unused-function -I. -I'{ROOT}/include'"
 
 
 def environment(**changes: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ import os
 import unittest
 from pathlib import Path
 
-from command import ROOT, CommandTest, write
+from command import CHECK_C, ROOT, XS, CommandTest, write
 
 
 class Compile(CommandTest):
@@ -72,6 +72,13 @@ class Compile(CommandTest):
         ]
         self.assertIn("digraph", drawings[1])
         self.assertNotEqual(*drawings)
+
+    def test_a_parser_compiles_whatever_its_name_shares_with_the_schema(self):
+        names = ["tables", "image", "handlers", "parser_new", "generated_parser_h", "x-tables", "tables_type"]
+        elements = "".join(f"<xs:element name='{name}'><xs:complexType/></xs:element>" for name in names)
+        write("s.xsd", f"<xs:schema {XS}>{elements}</xs:schema>")
+        for name in ("read", "read_x"):
+            self.shell(f"tdx compile -s s.xsd --emit parser -o {name}.c && {CHECK_C} {name}.c")
 
     def test_generated_documents_follow_their_options(self):
         command = "tdx generate -s orders.xsd --root orders --size 20KB"
