@@ -4,8 +4,10 @@
 _tdx() {
     local program=${1:-tdx} word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
     local help argument words=""
-    if ((COMP_CWORD == 1)); then
-        words="--help --version $("$program" --help | sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\) .*/\1/p')"
+    program=${program/#\~\//"$HOME"/} # it comes as it was typed
+    if ((COMP_CWORD == 1)) || [[ ${COMP_WORDS[1]} == help ]]; then
+        words=$("$program" --help | sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\) .*/\1/p')
+        if ((COMP_CWORD == 1)); then words+=" help --help --version"; fi
     else
         # Bash makes three words of --option=value.
         if [[ $word == = ]]; then
@@ -13,7 +15,7 @@ _tdx() {
         elif [[ $previous == = ]]; then
             previous=${COMP_WORDS[COMP_CWORD - 2]}
         fi
-        help=$("$program" help "${COMP_WORDS[1]}")
+        help=$("$program" help "${COMP_WORDS[1]}" 2>/dev/null)
         argument=$(awk -v option="$previous" '$1 == option "," { print $3 } $1 == option { print $2 }
                                               $1 ~ /^-.,$/ && $2 == option { print $3 }' <<<"$help")
         if [[ $previous == --limit ]]; then

@@ -87,17 +87,36 @@ class Usage(CommandTest):
             self.shell("tdx --version")[0], r"^tdx \d+\.\d+\.\d+ .*(scalar|sse4\.2|avx2|avx512|neon)"
         )
 
-    def test_every_option_in_the_help_is_in_the_manuals(self):
-        manuals = [
-            (ROOT / "cli/tdx.1").read_text().replace("\\-", "-"),
-            (ROOT / "docs/command.md").read_text(),
-        ]
+    def options_in_help(self, verb):
+        """Each as (letter, name, argument), with "" for what it lacks."""
+        text = self.shell(f"tdx {verb} --help")[0]
+        self.assertIn(f"Examples:\n  tdx {verb} ", text)
+        return re.findall(r"^  (?:(-.),|   ) (--[a-z-]+)(?: (\S+))?", text, re.MULTILINE)
+
+    def completions(self, words):
+        script = f"""source '{ROOT}/cli/completion.sh'; COMP_WORDS=(tdx {words})
+                     COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _tdx tdx; echo -n "${{COMPREPLY[*]}}" """
+        output, errors = self.shell(script)
+        self.assertEqual(errors, "", words)
+        return output
+
+    def test_the_manuals_have_the_options_of_the_help(self):
+        options = {option for verb in VERBS for option in self.options_in_help(verb)}
+        source = re.sub(r"\\f[BIR]", "", (ROOT / "cli/tdx.1").read_text()).replace("\\-", "-")
+        headings = "\n".join(re.findall(r"^\.TP\n(?:\.B )?(-.*)", source, re.MULTILINE))
+        in_page = re.findall(r"(?:(-\w), )?(--[a-z-]+)(?: ([^\s,]+))?", headings)
+        self.assertEqual(set(in_page), options)
+        manual = (ROOT / "docs/command.md").read_text()
+        for name in {name for _, name, _ in options} - {"--help"}:
+            self.assertTrue(re.search(f"{name}(?![a-z-])", manual), f"{name} is missing")
+
+    def test_completion_offers_each_option_and_choice_of_the_help(self):
         for verb in VERBS:
-            text = self.shell(f"tdx {verb} --help")[0]
-            self.assertIn(f"Examples:\n  tdx {verb} ", text)
-            for option in set(re.findall(r"--[a-z-]+", text)) - {"--help"}:
-                for manual in manuals:
-                    self.assertTrue(re.search(f"{option}(?![a-z-])", manual), f"{option} is missing")
+            options = self.options_in_help(verb)
+            self.assertEqual(self.completions(f"{verb} --").split(), [name for _, name, _ in options])
+            for _, name, argument in options:
+                if "|" in argument:
+                    self.assertEqual(self.completions(f"{verb} {name} ''").split(), argument.split("|"))
 
     def test_completion(self):
         for words, expected in [
@@ -108,10 +127,11 @@ class Usage(CommandTest):
             ("check --mode = s", "split"),
             ("check --limit de", "depth="),
             ("validate -s ord", ""),
+            ("he", "help"),
+            ("help q", "query"),
+            ("chekc --m", ""),
         ]:
-            script = f"""source '{ROOT}/cli/completion.sh'; COMP_WORDS=(tdx {words})
-                         COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _tdx tdx; echo -n "${{COMPREPLY[*]}}" """
-            self.assertEqual(self.shell(script)[0], expected, words)
+            self.assertEqual(self.completions(words), expected, words)
 
 
 if __name__ == "__main__":
