@@ -2,35 +2,11 @@
 #ifndef TDX_BENCH_CONTESTANT_H
 #define TDX_BENCH_CONTESTANT_H
 
-#include "tdx/compiler.h"
+#include "bench/job.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-enum { MOST_SCHEMA_FILES = 16 };
-
-typedef struct schema {
-    const char *name;
-    const char *files[MOST_SCHEMA_FILES]; /* up to the first NULL */
-    const char *catalog;                  /* or NULL */
-    const char *root;                     /* of generated documents */
-    const char *namespace_uri;            /* of the unprefixed names in queries, or NULL */
-} schema;
-
-typedef struct query_set {
-    const char *name;
-    const char *const *texts;
-    size_t count;
-    bool is_grammar;
-    const struct query_set *reference; /* XPath that has as many matches and is cheap for a peer, or NULL */
-} query_set;
-
-/* Without a schema the job is to check well-formedness. Peers do not validate while they query. */
-typedef struct job {
-    const struct schema *schema;
-    const query_set *queries;
-} job;
 
 typedef struct outcome {
     bool accepted;
@@ -82,13 +58,6 @@ int compiled_dataset(const schema *source, const char **reason);
 /* For parsers that pull their input: moves up to `room` bytes off the front of the text, and says how many.
  */
 size_t take_bytes(tdx_text *rest, char *to, size_t room);
-
-/* A compiler that holds the job's schema and queries, and prints the errors in them. */
-tdx_compiler *compiler_for(job task);
-tdx_tables *compile_tables(job task, bool can_be_saved, const char **reason);
-
-/* Says why tdx rejects a document. */
-void print_faults(job task, const char *name, tdx_text document);
 
 /* The local file to which an OASIS catalog maps a location, for the caller to free; or NULL. */
 char *catalog_lookup(const char *catalog, const char *location);
