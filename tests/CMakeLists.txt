@@ -2,12 +2,27 @@
 # folder and those of tests/support are linked into it. A tests/FOLDER/tests.cmake adds tests of other kinds.
 
 pkg_check_modules(TDX_TEST_DEPENDENCIES REQUIRED IMPORTED_TARGET cmocka libxml-2.0 expat)
+find_program(TDX_PYTHON python3 HINTS /usr/bin REQUIRED)
+include("${tdx_SOURCE_DIR}/cmake/Suites.cmake")
 
 function(tdx_configure_test target)
     tdx_configure(${target})
     target_compile_options(${target} PRIVATE -O1 -Wno-missing-field-initializers)
     target_compile_definitions(${target} PRIVATE TDX_SOURCE_DIR="${tdx_SOURCE_DIR}")
     target_link_libraries(${target} PRIVATE tdx_static PkgConfig::TDX_TEST_DEPENDENCIES)
+endfunction()
+
+# A test that unpacks an outside suite and runs `script` with its folder and the further arguments. The script exits
+# with 77 where the suite is absent.
+function(tdx_add_suite_test name suite script)
+    tdx_unpack_suite(${suite} folder)
+    if(script MATCHES "\\.py$")
+        list(PREPEND script "${TDX_PYTHON}" -B)
+    endif()
+    # The first three words are the command that unpacks.
+    add_test(NAME ${name} COMMAND sh -c [["$0" "$1" "$2" && shift 2 && exec "$@"]] ${folder_COMMAND}
+                                  ${script} "${folder}" ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS suite SKIP_RETURN_CODE 77)
 endfunction()
 
 file(GLOB programs CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*_test.c)

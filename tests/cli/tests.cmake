@@ -1,6 +1,5 @@
 # Every tests/cli/NAME_test.py runs the command as users do, and is the test cli/NAME.
 
-find_program(TDX_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/*_test.py")
 foreach(script ${scripts})
     get_filename_component(name ${script} NAME_WE)

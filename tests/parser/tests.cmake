@@ -11,13 +11,8 @@ set_target_properties(compare_parser PROPERTIES ENABLE_EXPORTS ON)
 target_link_libraries(compare_parser PRIVATE test_parser test_support ${CMAKE_DL_LIBS})
 tdx_configure_test(compare_parser)
 
-include("${tdx_SOURCE_DIR}/cmake/Suites.cmake")
-find_program(TDX_PYTHON python3 HINTS /usr/bin REQUIRED)
 foreach(suite real w3c-xsd)
-    tdx_unpack_suite(${suite} folder)
-    add_test(NAME parser/${suite}
-             COMMAND sh -c "\"$0\" \"$1\" \"$2\" && shift 2 && exec \"$@\"" ${folder_COMMAND} "${TDX_PYTHON}" -B
-                     "${CMAKE_CURRENT_LIST_DIR}/suites_test.py" "${folder}" $<TARGET_FILE:tdx> "${CMAKE_C_COMPILER}"
-                     $<TARGET_FILE:compare_parser>)
-    set_tests_properties(parser/${suite} PROPERTIES LABELS "suite;native" SKIP_RETURN_CODE 77)
+    tdx_add_suite_test(parser/${suite} ${suite} "${CMAKE_CURRENT_LIST_DIR}/suites_test.py"
+                       $<TARGET_FILE:tdx> "${CMAKE_C_COMPILER}" $<TARGET_FILE:compare_parser>)
+    set_property(TEST parser/${suite} APPEND PROPERTY LABELS native)
 endforeach()
