@@ -1,31 +1,8 @@
 /* The heap and the containers on it. */
 #include "base/buffer.h"
 #include "base/map.h"
+#include "tests/support/allocator.h"
 #include "tests/support/test.h"
-
-#include <stdlib.h>
-
-typedef struct {
-    size_t allowed, outstanding;
-} budget;
-
-static void *grant(void *context, void *block, size_t old_size, size_t size) {
-    budget *left = context;
-    if (!left->allowed)
-        return NULL;
-    left->allowed--;
-    left->outstanding += size - old_size;
-    return realloc(block, size);
-}
-
-static void *grant_new(void *context, size_t size) {
-    return grant(context, NULL, 0, size);
-}
-
-static void take_back(void *context, void *block, size_t size) {
-    ((budget *)context)->outstanding -= size;
-    free(block);
-}
 
 static void fill_and_find(void *heap) {
     tdx_map map = {0};
@@ -45,15 +22,16 @@ static void fill_and_find(void *heap) {
 }
 
 TEST(each_failed_allocation_unwinds_and_leaks_nothing) {
-    for (size_t allowed = 0;; allowed++) {
-        budget left = {allowed, 0};
+    for (size_t call = 1;; call++) {
+        allocations counts = {.failing_call = call, .keeps_failing = true};
+        tdx_allocator allocator = counting_allocator(&counts);
         tdx_heap heap;
-        tdx_heap_init(&heap, &(tdx_allocator){grant_new, grant, take_back, &left});
+        tdx_heap_init(&heap, &allocator);
         tdx_status status = tdx_try(&heap, fill_and_find, &heap);
         tdx_heap_clear(&heap);
-        assert_int_equal(left.outstanding, 0);
+        assert_int_equal(counts.live, 0);
         if (status == TDX_OK) {
-            assert_true(allowed > 10);
+            assert_true(call > 10);
             break;
         }
         assert_int_equal(status, TDX_NO_MEMORY);

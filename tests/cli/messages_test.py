@@ -88,8 +88,10 @@ class Messages(CommandTest):
         self.assertRegex(read_to_end(screen), r"B/s\r\033\[K<stdin> is well-formed\n$")
 
     def test_profile_reads_a_pipe_and_writes_json(self):
-        script = "tdx generate -s orders.xsd --root orders --size 50KB | tdx profile -s orders.xsd --json --trace t.json"
-        self.assertIsInstance(json.loads(self.shell(script)[0]), dict)
+        document = self.shell("tdx generate -s orders.xsd --root orders --size 50KB")[0]
+        profile = json.loads(self.shell("tdx profile -s orders.xsd --json --trace t.json", stdin=document)[0])
+        self.assertEqual(profile["bytes"], len(document.encode()))
+        self.assertEqual([run["mode"] for run in profile["runs"]], ["inline", *["pipeline"] * 3, "split"])
         self.assertTrue(json.loads(self.shell("cat t.json")[0])["traceEvents"])
 
 

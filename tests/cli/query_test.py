@@ -79,9 +79,8 @@ class Query(CommandTest):
             self.assertTrue(self.shell(f"tdx query -e /a {option}", stdin="<a>\n</a>")[0].endswith(expected))
 
     def test_json(self):
-        output = self.shell("tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml")[
-            0
-        ]
+        script = "tdx query --json -e '//a[2]' --values d.xml && tdx query --json -ce //a d.xml"
+        output = self.shell(script)[0]
         self.assertEqual(
             list(map(json.loads, output.splitlines())),
             [

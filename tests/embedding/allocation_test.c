@@ -149,7 +149,9 @@ TEST(parsing_survives_each_failure) {
 
 TEST(a_parser_that_ran_out_of_memory_works_again) {
     gathered expected = sample_results(sample);
-    for (size_t call = 1, failed = 1; failed; call++) {
+    const size_t valid_length = (size_t)(strstr(expected.data, "library.xml: ok") - expected.data);
+    size_t refused = 0;
+    for (size_t call = 1;; call++) {
         allocations counts = {0};
         tdx_allocator allocator = counting_allocator(&counts);
         tdx_parser *parser = tdx_parser_new(&allocator);
@@ -157,13 +159,18 @@ TEST(a_parser_that_ran_out_of_memory_works_again) {
         tdx_parser_set_tables(parser, sample);
         assert_int_equal(gather_results(parser, &made), TDX_OK);
         counts.failing_call = counts.calls + call;
-        failed = parse_both(parser) == TDX_NO_MEMORY;
+        refused += parse_both(parser) == TDX_NO_MEMORY;
+        const bool has_failed = counts.calls >= counts.failing_call;
         counts.failing_call = made.length = 0;
         assert_int_equal(tdx_parse_file(parser, SAMPLE_PATH("library.xml")), TDX_OK);
-        assert_memory_equal(made.data, expected.data, made.length);
+        assert_int_equal(made.length, valid_length);
+        assert_memory_equal(made.data, expected.data, valid_length);
         tdx_parser_free(parser);
         free(made.data);
+        if (!has_failed)
+            break;
     }
+    assert_true(refused > 10);
     free(expected.data);
 }
 

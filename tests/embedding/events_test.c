@@ -1,6 +1,6 @@
 /* SAX-style events and typed actions, at every chunk size. */
 #include "base/text.h"
-#include "tests/support/sample.h"
+#include "tests/support/gathered.h"
 #include "tests/support/test.h"
 #include "tests/support/transcript.h"
 

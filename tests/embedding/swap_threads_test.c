@@ -1,7 +1,7 @@
 /* Handing a parser new tables, between documents and from other threads. */
 #include "base/compiler.h"
 #include "tests/support/allocator.h"
-#include "tests/support/sample.h"
+#include "tests/support/gathered.h"
 #include "tests/support/test.h"
 
 #include <pthread.h>

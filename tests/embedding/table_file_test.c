@@ -45,6 +45,7 @@ TEST(equal_sources_give_equal_files_that_survive_loading) {
     assert_null(said.data);
     assert_is_the_sample(tables);
     assert_int_equal(tdx_tables_write(tables, gather, &again), TDX_OK);
+    assert_int_equal(again.length, first.length);
     assert_memory_equal(first.data, again.data, first.length);
     tdx_tables_release(tables);
     free(first.data), free(second.data), free(again.data);

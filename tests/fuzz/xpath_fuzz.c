@@ -2,7 +2,7 @@
  * selects nodes it must select the same from a stream as from a tree of the whole document. Seeds: .xpath */
 #include "engine/query/program.h"
 #include "tdx/tdx.h"
-#include "tests/support/sample.h"
+#include "tests/support/gathered.h"
 
 #include <stdlib.h>
 

@@ -102,10 +102,12 @@ static tdx_status compare_once(tdx_parser *parser, witness *w, tdx_text document
 
 void compare_with_tables(parser_maker make, const char *document, size_t length, unsigned mutations,
                          agreement *totals) {
+    static const size_t handler_spacings[] = {0, 1, 3}; /* none, all, every third */
     static tdx_action handlers[MOST_HANDLERS];
     char *mutant = malloc(length + MOST_GROWTH);
     uint64_t seed = length;
-    for (size_t every = 0; every <= 3; every += 1 + (every == 1)) {
+    for (size_t run = 0; run < TDX_COUNT(handler_spacings); run++) {
+        const size_t every = handler_spacings[run];
         for (size_t i = 0; i < MOST_HANDLERS; i++)
             handlers[i] = every && i % every == 0 ? write_call : NULL;
         witness w = {0};

@@ -1,6 +1,7 @@
 /* The generated parsers of the data sets, and of a schema with one of everything. */
 #include "base/text.h"
 #include "tests/parser/agreement.h"
+#include "tests/support/gathered.h"
 #include "tests/support/test.h"
 
 #include "amazon_all_parser.h"
@@ -28,24 +29,17 @@ MAKER(protein)
 MAKER(purchase_order)
 MAKER(structure)
 
-static tdx_flow write_to(void *stream, const char *bytes, size_t length) {
-    fwrite(bytes, 1, length, stream);
-    return TDX_CONTINUE;
-}
-
-static char *generate(const char *schema, uint64_t seed, size_t *length) {
-    char *document;
-    FILE *stream = open_memstream(&document, length);
+static gathered generate(const char *schema, uint64_t seed) {
+    gathered document = {0};
     tdx_compiler *compiler = tdx_compiler_new(NULL);
     tdx_generator *generator = tdx_generator_new(NULL);
     tdx_compiler_add_schema_file(compiler, schema);
     tdx_generator_set(generator, TDX_GENERATE_SEED, seed);
     tdx_generator_set(generator, TDX_GENERATE_SIZE, seed % 2 ? 1000 : 6000);
     tdx_generator_set(generator, TDX_GENERATE_INDENT, seed % 3);
-    assert_int_equal(tdx_generate(generator, compiler, write_to, stream), TDX_OK);
+    assert_int_equal(tdx_generate(generator, compiler, gather, &document), TDX_OK);
     tdx_generator_free(generator);
     tdx_compiler_free(compiler);
-    fclose(stream);
     return document;
 }
 
@@ -64,10 +58,9 @@ TEST(every_data_set_is_read_by_specialised_code_as_the_tables_read_it) {
     for (size_t i = 0; i < TDX_COUNT(sets); i++) {
         agreement totals = {0};
         for (uint64_t seed = 1; seed <= 4; seed++) {
-            size_t length;
-            char *document = generate(sets[i].schema, seed, &length);
-            compare_with_tables(sets[i].make, document, length, 100, &totals);
-            free(document);
+            gathered document = generate(sets[i].schema, seed);
+            compare_with_tables(sets[i].make, document.data, document.length, 100, &totals);
+            free(document.data);
         }
         assert_int_equal(totals.differences, 0);
         assert_true(totals.valid_bytes > 4000);

@@ -1,6 +1,8 @@
 /* Threads end when they should, leave the caller as it was, and can be profiled. */
 #include "base/compiler.h"
 #include "tdx/tdx.h"
+#include "tests/support/allocator.h"
+#include "tests/support/gathered.h"
 #include "tests/support/test.h"
 
 #include <sched.h>
@@ -79,48 +81,26 @@ TEST(a_stop_ends_a_split_early) {
     fclose(file);
 }
 
-typedef struct {
-    _Atomic long allowed, outstanding;
-} budget;
-
-static void *reallocate(void *context, void *block, size_t old_size, size_t size) {
-    budget *b = context;
-    if (b->allowed-- == 0)
-        return NULL;
-    b->outstanding += (long)size - (long)old_size;
-    return realloc(block, size);
-}
-
-static void *allocate(void *context, size_t size) {
-    return reallocate(context, NULL, 0, size);
-}
-
-static void release(void *context, void *block, size_t size) {
-    ((budget *)context)->outstanding -= (long)size;
-    free(block);
-}
-
 TEST(a_failed_allocation_on_any_thread_is_a_status_or_is_made_up_for) {
     FILE *file = file_of_records("", 1500);
     for (unsigned way = 0; way <= TDX_CUT_AFTER_BOTH; way++)
-        for (long allowed = 1, left = -1; left < 0; allowed++) {
-            budget b = {allowed, 0};
-            tdx_parser *parser = tdx_parser_new(&(tdx_allocator){allocate, reallocate, release, &b});
+        for (size_t call = 1;; call++) {
+            allocations counts = {0};
+            tdx_allocator allocator = counting_allocator(&counts);
+            tdx_parser *parser = tdx_parser_new(&allocator);
+            counts.failing_call = counts.calls + call;
             tdx_parser_set_mode(parser, way ? TDX_MODE_PIPELINE : TDX_MODE_SPLIT, 2);
             tdx_parser_tune(parser, way ? TDX_TUNE_CUT : TDX_TUNE_CHUNK_SIZE, way ? way : 4096);
             lseek(fileno(file), 0, SEEK_SET);
             tdx_status status = tdx_parse_descriptor(parser, fileno(file));
-            left = b.allowed;
-            assert_true(status == TDX_OK || (status == TDX_NO_MEMORY && left < 0));
+            bool has_failed = counts.calls >= counts.failing_call;
+            assert_true(status == TDX_OK || (status == TDX_NO_MEMORY && has_failed));
             tdx_parser_free(parser);
-            assert_int_equal(b.outstanding, 0);
+            assert_int_equal(counts.live, 0);
+            if (!has_failed)
+                break;
         }
     fclose(file);
-}
-
-static tdx_flow write_to(void *stream, const char *bytes, size_t length) {
-    fwrite(bytes, 1, length, stream);
-    return TDX_CONTINUE;
 }
 
 TEST(a_profile_names_the_modes_and_says_why_one_fell_back) {
@@ -135,23 +115,19 @@ TEST(a_profile_names_the_modes_and_says_why_one_fell_back) {
          "fell back to the pipeline: compressed or transcoded"},
     };
     for (size_t i = 0; i < TDX_COUNT(cases); i++) {
-        char *report, *trace;
-        size_t report_size, trace_size;
+        gathered report = {0}, trace = {0};
         FILE *file = file_of_records(cases[i].prolog, 2000);
-        FILE *reports = open_memstream(&report, &report_size), *traces = open_memstream(&trace, &trace_size);
         tdx_parser *parser = tdx_parser_new(NULL);
         tdx_parser_tune(parser, TDX_TUNE_CHUNK_SIZE, 4096);
-        assert_int_equal(
-            tdx_profile(parser, fileno(file), cases[i].format, write_to, reports, write_to, traces), TDX_OK);
+        assert_int_equal(tdx_profile(parser, fileno(file), cases[i].format, gather, &report, gather, &trace),
+                         TDX_OK);
         tdx_parser_free(parser);
-        fclose(reports);
-        fclose(traces);
         fclose(file);
-        assert_non_null(strstr(report, cases[i].expected));
-        assert_non_null(strstr(report, "pipeline, cut after both"));
-        assert_non_null(strstr(trace, "{\"ph\":\"X\",\"name\":\"tokenize\",\"pid\":4,\"tid\":3003,"));
-        free(report);
-        free(trace);
+        assert_non_null(strstr(report.data, cases[i].expected));
+        assert_non_null(strstr(report.data, "pipeline, cut after both"));
+        assert_non_null(strstr(trace.data, "{\"ph\":\"X\",\"name\":\"tokenize\",\"pid\":4,\"tid\":3003,"));
+        free(report.data);
+        free(trace.data);
     }
 }
 

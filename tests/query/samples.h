@@ -2,7 +2,7 @@
 #ifndef TDX_TESTS_QUERY_SAMPLES_H
 #define TDX_TESTS_QUERY_SAMPLES_H
 
-#include "tests/support/sample.h"
+#include "tests/support/gathered.h"
 
 typedef struct sampler {
     uint64_t seed;

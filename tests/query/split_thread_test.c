@@ -85,13 +85,17 @@ TEST(state_that_crosses_chunks) {
 TEST(random_queries) {
     sampler s = {.seed = seed_of(21)};
     gathered document = grouped_records(&s);
+    size_t streamed = 0;
     for (size_t round = 0; round < rounds_of(40); round++) {
         char *query = random_node_set(&s), *plan = explanation_of(NULL, (const char *[]){query}, 1);
-        if (!strstr(plan, "cannot stream"))
+        if (!strstr(plan, "cannot stream")) {
             compare(query, &document, round);
+            streamed++;
+        }
         free(plan);
         free(query);
     }
+    assert_true(streamed >= rounds_of(40) / 4);
     free(document.data);
 }
 

@@ -4,7 +4,7 @@
 
 #include "tdx/query.h"
 #include "tdx/tdx.h"
-#include "tests/support/sample.h"
+#include "tests/support/gathered.h"
 #include "tests/support/test.h"
 
 #include <stdlib.h>

@@ -4,7 +4,6 @@
 #include "engine/image.h"
 
 #include <endian.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -12,45 +11,6 @@
 static void insist(bool condition) {
     if (!condition)
         abort();
-}
-
-tdx_flow gather(void *context, const char *bytes, size_t length) {
-    gathered *into = context;
-    char *grown = realloc(into->data, into->length + length + 1);
-    insist(grown);
-    if (length)
-        memcpy(grown + into->length, bytes, length);
-    *into = (gathered){grown, into->length + length};
-    grown[into->length] = '\0';
-    return TDX_CONTINUE;
-}
-
-void gather_format(gathered *into, const char *format, ...) {
-    char *text;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vasprintf(&text, format, arguments);
-    va_end(arguments);
-    insist(length >= 0);
-    gather(into, text, (size_t)length);
-    free(text);
-}
-
-gathered gather_file(const char *path) {
-    gathered content = {0};
-    FILE *file = fopen(path, "rb");
-    insist(file);
-    char chunk[4096];
-    while (!feof(file) && !ferror(file))
-        gather(&content, chunk, fread(chunk, 1, sizeof chunk, file));
-    fclose(file);
-    return content;
-}
-
-tdx_flow gather_diagnostic(void *context, const tdx_diagnostic *diagnostic) {
-    gather_format(context, "%s: %s\n", diagnostic->severity == TDX_ERROR ? "error" : "warning",
-                  diagnostic->message);
-    return TDX_CONTINUE;
 }
 
 void add_sample(tdx_compiler *compiler) {

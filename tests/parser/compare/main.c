@@ -1,6 +1,7 @@
 /* compare PARSER.so DOCUMENT...: compares the generated parser named `subject` with the table engine, and
  * prints the bytes of the valid documents and how many of those specialised code read. */
 #include "tests/parser/agreement.h"
+#include "tests/support/gathered.h"
 
 #include <dlfcn.h>
 #include <stdio.h>
@@ -15,16 +16,9 @@ int main(int count, char **arguments) {
     }
     agreement totals = {0};
     for (int i = 2; i < count; i++) {
-        FILE *file = fopen(arguments[i], "rb");
-        if (!file || fseek(file, 0, SEEK_END) != 0)
-            return 2;
-        size_t length = (size_t)ftell(file);
-        char *document = malloc(length + 1);
-        rewind(file);
-        length = fread(document, 1, length, file);
-        fclose(file);
-        compare_with_tables(make, document, length, length < 100000 ? 40 : 2, &totals);
-        free(document);
+        gathered document = gather_file(arguments[i]);
+        compare_with_tables(make, document.data, document.length, document.length < 100000 ? 40 : 2, &totals);
+        free(document.data);
     }
     printf("%llu %llu\n", (unsigned long long)totals.valid_bytes,
            (unsigned long long)totals.specialized_bytes);
