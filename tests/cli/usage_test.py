@@ -1,9 +1,10 @@
 """Exit codes, wrong usage, and the help in all its forms."""
 
+import os
 import re
 import unittest
 
-from command import ROOT, CommandTest, write
+from command import ROOT, TDX, CommandTest, write
 
 VERBS = ["check", "validate", "query", "compile", "generate", "profile"]
 
@@ -93,10 +94,10 @@ class Usage(CommandTest):
         self.assertIn(f"Examples:\n  tdx {verb} ", text)
         return re.findall(r"^  (?:(-.),|   ) (--[a-z-]+)(?: (\S+))?", text, re.MULTILINE)
 
-    def completions(self, words):
+    def completions(self, words, program="tdx"):
         script = f"""source '{ROOT}/cli/completion.sh'; COMP_WORDS=(tdx {words})
-                     COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _tdx tdx; echo -n "${{COMPREPLY[*]}}" """
-        output, errors = self.shell(script)
+                     COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _tdx '{program}'; echo -n "${{COMPREPLY[*]}}" """
+        output, errors = self.shell(script, HOME=os.path.dirname(TDX))
         self.assertEqual(errors, "", words)
         return output
 
@@ -132,6 +133,7 @@ class Usage(CommandTest):
             ("chekc --m", ""),
         ]:
             self.assertEqual(self.completions(words), expected, words)
+        self.assertEqual(self.completions("va", "~/tdx"), "validate")
 
 
 if __name__ == "__main__":
