@@ -45,6 +45,20 @@ static inline bool tdx_is_space(char c) {
     return c == ' ' || c == '\n' || c == '\t' || c == '\r';
 }
 
+static inline bool tdx_is_digit(char c) {
+    return (unsigned)(c - '0') < 10;
+}
+
+static inline bool tdx_is_letter(char c) {
+    return (unsigned)((c | 0x20) - 'a') < 26;
+}
+
+/* The value of a hexadecimal digit, or 16 for any other byte. */
+static inline unsigned tdx_hex_value(char c) {
+    unsigned letter = (unsigned)((c | 0x20) - 'a');
+    return tdx_is_digit(c) ? (unsigned)(c - '0') : letter < 6 ? letter + 10 : 16;
+}
+
 static inline tdx_text tdx_text_trim(tdx_text text) {
     while (text.length && tdx_is_space(text.data[0]))
         text.data++, text.length--;

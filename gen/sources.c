@@ -3,6 +3,7 @@
 
 #include "pipeline/catalog.h"
 #include "pipeline/external.h"
+#include "pipeline/uris.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -3,7 +3,7 @@
 
 #include "base/map.h"
 #include "pipeline/catalog_file.h"
-#include "pipeline/external.h"
+#include "pipeline/uris.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
 /* Reads a catalog file with a listener on a parser of its own. */
 #include "pipeline/catalog_file.h"
 
-#include "pipeline/external.h"
 #include "pipeline/listeners.h"
+#include "pipeline/uris.h"
 #include "scan/bindings.h"
 #include "scan/references.h"
 

@@ -51,7 +51,7 @@ TDX_INLINE tdx_text read_optional(reader *r, const char *name) {
 
 static bool is_version(tdx_text text) {
     for (size_t i = 2; i < text.length; i++)
-        if (text.data[i] < '0' || text.data[i] > '9')
+        if (!tdx_is_digit(text.data[i]))
             return false;
     return text.length > 2 && tdx_text_starts(text, "1.");
 }
@@ -59,8 +59,7 @@ static bool is_version(tdx_text text) {
 static bool is_encoding_name(tdx_text text) {
     for (size_t i = 0; i < text.length; i++) {
         char c = text.data[i];
-        bool is_letter = (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-        if (!is_letter && !(i && ((c >= '0' && c <= '9') || c == '.' || c == '_' || c == '-')))
+        if (!tdx_is_letter(c) && !(i && (tdx_is_digit(c) || c == '.' || c == '_' || c == '-')))
             return false;
     }
     return text.length > 0;

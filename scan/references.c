@@ -5,17 +5,11 @@
 #include "base/vector.h"
 #include "scan/dtd/dtd.h"
 
-static uint32_t digit_value(char c) {
-    if (c >= '0' && c <= '9')
-        return (uint32_t)(c - '0');
-    return (c | 0x20) >= 'a' && (c | 0x20) <= 'f' ? (uint32_t)((c | 0x20) - 'a' + 10) : TDX_NONE;
-}
-
 const char *tdx_read_character_number(const char *at, const char *end, uint32_t *character) {
     uint32_t base = at < end && *at == 'x' ? 16 : 10, value = 0;
     const char *digits = at += base == 16;
-    for (; at < end && digit_value(*at) < base; at++)
-        value = TDX_MIN(value * base + digit_value(*at), 0x110000);
+    for (; at < end && tdx_hex_value(*at) < base; at++)
+        value = TDX_MIN(value * base + tdx_hex_value(*at), 0x110000);
     *character = value;
     return at > digits && at < end && *at == ';' ? at + 1 : NULL;
 }

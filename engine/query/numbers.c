@@ -9,10 +9,6 @@
  * No double needs more than 768 digits to be told from its neighbours' midpoints. */
 enum { EXACT_DIGITS = 15, DECISIVE_DIGITS = 800, MOST_PRINTED_DIGITS = 17 };
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
 /* Gives strtod digits and an exponent, since the decimal point is the locale's. */
 TDX_COLD static double read_long_number(tdx_text text) {
     char digits[DECISIVE_DIGITS + 32];
@@ -38,7 +34,7 @@ TDX_COLD static double read_long_number(tdx_text text) {
 
 /* Appends the digits from `at` on to an integer, and returns where they end. */
 TDX_INLINE const char *read_digits(const char *at, const char *end, uint64_t *integer) {
-    for (; at < end && is_digit(*at); at++)
+    for (; at < end && tdx_is_digit(*at); at++)
         *integer = *integer * 10 + (uint64_t)(*at - '0');
     return at;
 }
@@ -88,7 +84,7 @@ static decimal rounded(double number, int count) {
     decimal result = {0, 0};
     const char *at = text;
     for (; *at != 'e'; at++)
-        if (is_digit(*at))
+        if (tdx_is_digit(*at))
             result.digits = result.digits * 10 + (uint64_t)(*at - '0');
     result.exponent = (int)strtol(at + 1, NULL, 10) - (count - 1);
     return result;

@@ -92,7 +92,7 @@ tdx_condition tdx_probe_node(tdx_probes *probes, const tdx_value_test *test, con
 static bool can_begin_number(tdx_text text) {
     text = tdx_text_trim(text);
     for (size_t i = 0; i < text.length; i++)
-        if ((text.data[i] < '0' || text.data[i] > '9') && text.data[i] != '.' && (i || text.data[i] != '-'))
+        if (!tdx_is_digit(text.data[i]) && text.data[i] != '.' && (i || text.data[i] != '-'))
             return false;
     return true;
 }

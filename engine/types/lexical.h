@@ -5,20 +5,6 @@
 
 #include "engine/types/atom.h"
 
-static inline bool tdx_is_digit(char c) {
-    return (unsigned)(c - '0') < 10;
-}
-
-static inline bool tdx_is_letter(char c) {
-    return (unsigned)((c | 0x20) - 'a') < 26;
-}
-
-/* The value of a hexadecimal digit, or 16 for any other byte. */
-static inline unsigned tdx_hex_value(char c) {
-    unsigned letter = (unsigned)((c | 0x20) - 'a');
-    return tdx_is_digit(c) ? (unsigned)(c - '0') : letter < 6 ? letter + 10 : 16;
-}
-
 /* These take something off the front of `rest`. */
 static inline bool tdx_take(tdx_text *rest, char c) {
     if (!rest->length || rest->data[0] != c)

@@ -126,7 +126,7 @@ static bool check_declarations(const audit *a) {
     bool fits = true;
     for (const tdx_element *e = g->elements; e < g->elements + g->element_count; e++)
         fits &= e->name < name_count && e->type < g->type_count && e->datatype < a->datatype_count &&
-                is_none_or_below(e->scope, scope_count) &&
+                !(e->edge_flags & TDX_EDGE_WILDCARD) && is_none_or_below(e->scope, scope_count) &&
                 check_value(g, e->value, e->flags & TDX_ELEMENT_FIXED);
     for (const tdx_attribute *t = g->attributes; t < g->attributes + g->attribute_count; t++)
         fits &= t->name < name_count && t->datatype < a->datatype_count &&

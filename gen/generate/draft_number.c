@@ -145,7 +145,7 @@ void tdx_draft_near_bound(tdx_drafter *drafter, const tdx_simple_type *type) {
     tdx_buffer_add(drafter->heap, &drafter->text, bound);
     for (uint64_t changes = tdx_random_below(drafter, 4); changes && bound.length; changes--) {
         char *digit = &drafter->text.data[start + tdx_random_below(drafter, bound.length)];
-        if (*digit >= '0' && *digit <= '9')
+        if (tdx_is_digit(*digit))
             *digit = (char)('0' + tdx_random_below(drafter, 10));
     }
     if (drafter->daring && tdx_random_chance(drafter, 30))

@@ -44,7 +44,7 @@ static const char *past_ncname(const tdx_xpath_lexer *lexer, const char *at) {
 }
 
 static const char *past_digits(const char *at) {
-    while (*at >= '0' && *at <= '9')
+    while (tdx_is_digit(*at))
         at++;
     return at;
 }

@@ -46,7 +46,7 @@ static bool read_count(tdx_text text, uint32_t *count) {
     size_t start = negative || (text.length && text.data[0] == '+');
     uint64_t value = 0;
     for (size_t i = start; i < text.length; i++) {
-        if (text.data[i] < '0' || text.data[i] > '9')
+        if (!tdx_is_digit(text.data[i]))
             return false;
         value = TDX_MIN(value * 10 + (uint64_t)(text.data[i] - '0'), TDX_XSD_UNBOUNDED - 1);
     }

@@ -5,14 +5,6 @@
 
 #include <stdio.h>
 
-static bool is_letter(char c) {
-    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-}
-
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
 /* The letters, in lower case, and digits of a name. False for what is no name: iconv would take an empty one
  * for the locale's, and a slash for an order such as //IGNORE. */
 static bool fold(const char *name, char folded[TDX_ENCODING_NAME_SIZE]) {
@@ -20,7 +12,7 @@ static bool fold(const char *name, char folded[TDX_ENCODING_NAME_SIZE]) {
     for (size_t i = 0; name[i]; i++) {
         if (i + 1 == TDX_ENCODING_NAME_SIZE)
             return false;
-        if (is_letter(name[i]) || is_digit(name[i]))
+        if (tdx_is_letter(name[i]) || tdx_is_digit(name[i]))
             folded[length++] = name[i] | 0x20;
         else if (!strchr("-_.: ", name[i]))
             return false;
@@ -170,10 +162,10 @@ static bool take(tdx_encoding_finder *finder, char c) {
         finder->count = c == keyword[finder->count] ? finder->count + 1 : 0;
         if (!keyword[finder->count])
             return advance(finder);
-        return is_letter(c) || is_digit(c) || tdx_is_space(c) || is_quote || c == '=' || c == '.';
+        return tdx_is_letter(c) || tdx_is_digit(c) || tdx_is_space(c) || is_quote || c == '=' || c == '.';
     case TDX_FIND_QUOTE: return is_quote ? advance(finder) : c == '=' || tdx_is_space(c);
     default:
-        if (!is_letter(c) && !(finder->count && (is_digit(c) || c == '.' || c == '_' || c == '-')))
+        if (!tdx_is_letter(c) && !(finder->count && (tdx_is_digit(c) || c == '.' || c == '_' || c == '-')))
             return false;
         if (finder->count + 1 < sizeof finder->name)
             finder->name[finder->count++] = c;

@@ -166,8 +166,7 @@ static tdx_text read_public_id(tdx_dtd_reader *r) {
     char *id = TDX_ARENA_NEW(r->dtd->arena, char, literal.length + 1);
     for (size_t i = 0; i < literal.length; i++) {
         char c = literal.data[i];
-        bool is_alphanumeric = ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (c >= '0' && c <= '9');
-        if (!is_alphanumeric && !strchr(" \r\n-'()+,./:=?;!*#@$_%", c)) {
+        if (!tdx_is_letter(c) && !tdx_is_digit(c) && !strchr(" \r\n-'()+,./:=?;!*#@$_%", c)) {
             r->at = literal.data + i;
             r->production = "PubidChar";
             tdx_reader_fail(r, "a character that a public identifier may hold");

@@ -20,7 +20,7 @@ static _Noreturn void fail_expecting(tdx_tokenizer *t, const char *at, const cha
 
 /* The length of a name that is all ASCII and starts with a letter, or else 0. */
 static size_t plain_name_length(const char *at) {
-    for (size_t length = 0; (*at | 0x20) >= 'a' && (*at | 0x20) <= 'z'; length += 16) {
+    for (size_t length = 0; tdx_is_letter(*at); length += 16) {
         tdx_sixteen v = tdx_sixteen_load(at + length);
         unsigned plain = tdx_sixteen_between(v, 'a', 'z') | tdx_sixteen_between(v, 'A', 'Z') |
                          tdx_sixteen_between(v, '0', ':') | tdx_sixteen_between(v, '-', '.') |
