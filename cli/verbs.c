@@ -32,7 +32,7 @@ const verb_description verb_descriptions[] = {
      run_compile},
     {GENERATE, "generate", "-s SCHEMA [OPTION]...", "Write a random document that is valid for a schema",
      "  tdx generate -s orders.xsd --size 10MB -o orders.xml\n"
-     "  tdx generate -s orders.xsd --root comment --seed 7 --compact\n",
+     "  tdx generate -s orders.xsd --root order --seed 7 --compact\n",
      run_generate},
     {PROFILE, "profile", "[-s SCHEMA] [OPTION]... FILE", "Show where the time goes, and what threads gain",
      "  tdx profile -s orders.xsd orders.xml\n"
