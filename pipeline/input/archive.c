@@ -68,14 +68,21 @@ static void begin_gzip(tdx_archive *archive) {
         tdx_raise(archive->heap, TDX_NO_MEMORY);
 }
 
-static void begin_zstd(tdx_archive *archive) {
-    if (!archive->zstd)
-        archive->zstd = ZSTD_createDCtx_advanced((ZSTD_customMem){allocate, release, archive->heap});
+static void renew_zstd(tdx_archive *archive) {
+    ZSTD_freeDCtx(archive->zstd);
+    archive->widest_window = 0;
+    archive->zstd = ZSTD_createDCtx_advanced((ZSTD_customMem){allocate, release, archive->heap});
     if (!archive->zstd)
         tdx_raise(archive->heap, TDX_NO_MEMORY);
+    /* As wide as zstd --long writes. */
+    ZSTD_DCtx_setParameter(archive->zstd, ZSTD_d_windowLogMax, ZSTD_WINDOWLOG_MAX);
+}
+
+static void begin_zstd(tdx_archive *archive) {
+    if (!archive->zstd)
+        renew_zstd(archive);
     ZSTD_DCtx_reset(archive->zstd, ZSTD_reset_session_only);
-    ZSTD_DCtx_setParameter(archive->zstd, ZSTD_d_windowLogMax,
-                           ZSTD_WINDOWLOG_MAX); /* as zstd --long writes */
+    archive->frame = (tdx_archive_frame){0};
 }
 
 void tdx_archive_begin(tdx_archive *archive, tdx_archive_format format) {
@@ -127,27 +134,74 @@ static size_t step_gzip(tdx_archive *archive, tdx_text *input) {
     return OUTPUT_SIZE - stream->avail_out;
 }
 
-static size_t call_zstd(tdx_archive *archive, ZSTD_inBuffer *in, size_t room) {
-    ZSTD_outBuffer out = {archive->output, room, 0};
-    size_t outcome = ZSTD_decompressStream(archive->zstd, &out, in);
-    if (ZSTD_getErrorCode(outcome) == ZSTD_error_memory_allocation)
+/* How far libzstd gets in a damaged frame depends on how the input is cut, and on the buffers that earlier
+ * frames left it. What follows makes the text and the fault depend on the bytes alone. */
+
+static void fail_zstd(tdx_archive *archive, ZSTD_ErrorCode error) {
+    if (error == ZSTD_error_memory_allocation)
         tdx_raise(archive->heap, TDX_NO_MEMORY);
+    if (error == ZSTD_error_dstSize_tooSmall)
+        error = ZSTD_error_corruption_detected;
+    fail(archive, "damaged: ", ZSTD_getErrorString(error));
+}
+
+static size_t call_zstd(tdx_archive *archive, tdx_text *input, size_t room) {
+    ZSTD_inBuffer in = {input->data, input->length, 0};
+    ZSTD_outBuffer out = {archive->output + archive->frame.held, room, 0};
+    size_t outcome = ZSTD_decompressStream(archive->zstd, &out, &in);
+    input->data += in.pos, input->length -= in.pos;
     if (ZSTD_isError(outcome))
-        fail(archive, "damaged: ", ZSTD_getErrorName(outcome));
+        fail_zstd(archive, ZSTD_getErrorCode(outcome));
     archive->is_whole = outcome == 0;
+    if (archive->is_whole)
+        archive->frame = (tdx_archive_frame){0};
     return out.pos;
 }
 
-/* A call that fails forgets what it has written. So one call decodes a block and another hands it over, and
- * every block before a damaged one comes through, whatever the chunks. */
+static void take_header_byte(tdx_archive *archive, char byte) {
+    _Static_assert(TDX_FRAME_HEADER_SIZE >= ZSTD_FRAMEHEADERSIZE_MAX, "any header fits");
+    tdx_archive_frame *frame = &archive->frame;
+    frame->header[frame->header_size++] = byte;
+    archive->is_whole = false;
+    ZSTD_frameHeader header;
+    size_t outcome = ZSTD_getFrameHeader(&header, frame->header, frame->header_size);
+    if (ZSTD_isError(outcome))
+        fail_zstd(archive, ZSTD_getErrorCode(outcome));
+    if (outcome)
+        return;
+    /* A wider buffer would let a match reach beyond the frame's own window. */
+    if (header.frameType == ZSTD_frame &&
+        header.windowSize < TDX_MIN(header.frameContentSize, archive->widest_window))
+        renew_zstd(archive);
+    archive->widest_window = TDX_MAX(archive->widest_window, header.windowSize);
+    frame->is_open = true;
+    frame->left = header.frameContentSize;
+    call_zstd(archive, &(tdx_text){frame->header, frame->header_size}, 0);
+}
+
+/* A call that fails forgets what it has written, so one call decodes and another hands over. Only whole
+ * blocks go on, although a stored one comes in pieces. */
 static size_t step_zstd(tdx_archive *archive, tdx_text *input) {
-    _Static_assert(OUTPUT_SIZE >= ZSTD_BLOCKSIZE_MAX, "one call hands over a whole block");
-    if (!input->length)
+    _Static_assert(OUTPUT_SIZE >= ZSTD_BLOCKSIZE_MAX, "the output holds a whole block");
+    tdx_archive_frame *frame = &archive->frame;
+    for (; !frame->is_open && input->length && !archive->fault; input->length--)
+        take_header_byte(archive, *input->data++);
+    if (!input->length || archive->fault)
         return 0;
-    ZSTD_inBuffer in = {input->data, input->length, 0}, nothing = {input->data, 0, 0};
-    call_zstd(archive, &in, 0);
-    input->data += in.pos, input->length -= in.pos;
-    return archive->fault || archive->is_whole ? 0 : call_zstd(archive, &nothing, OUTPUT_SIZE);
+    call_zstd(archive, input, 0);
+    if (!frame->is_open || archive->fault)
+        return 0;
+    const size_t held = frame->held;
+    const uint64_t left = frame->left;
+    const size_t size = held + call_zstd(archive, &(tdx_text){input->data, 0}, OUTPUT_SIZE - held);
+    if (size > left)
+        fail_zstd(archive, ZSTD_error_corruption_detected);
+    const ZSTD_nextInputType_e next = ZSTD_nextInputType(archive->zstd);
+    frame->held = next == ZSTDnit_block || next == ZSTDnit_lastBlock ? size : 0;
+    if (archive->fault || frame->held)
+        return 0;
+    frame->left -= size;
+    return size;
 }
 
 tdx_text tdx_archive_read(tdx_archive *archive, tdx_text *input) {

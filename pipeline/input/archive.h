@@ -6,13 +6,24 @@
 
 typedef enum tdx_archive_format { TDX_ARCHIVE_NONE, TDX_ARCHIVE_GZIP, TDX_ARCHIVE_ZSTD } tdx_archive_format;
 
-enum { TDX_MAGIC_SIZE = 4 };
+enum { TDX_MAGIC_SIZE = 4, TDX_FRAME_HEADER_SIZE = 18 };
+
+/* The zstd frame that is being read. */
+typedef struct tdx_archive_frame {
+    bool is_open; /* its header is complete */
+    char header[TDX_FRAME_HEADER_SIZE];
+    size_t header_size;
+    uint64_t left; /* of the content that the header declares */
+    size_t held;   /* in the output, of a block that has not ended */
+} tdx_archive_frame;
 
 typedef struct tdx_archive {
     tdx_heap *heap;
     tdx_archive_format format;
     struct z_stream_s *gzip;
     struct ZSTD_DCtx_s *zstd;
+    uint64_t widest_window; /* that `zstd` has been used for */
+    tdx_archive_frame frame;
     char *output;
     bool is_whole;     /* the bytes so far end with a member or frame */
     bool is_padding;   /* zeros have followed the last member, as on a tape */

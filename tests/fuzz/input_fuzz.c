@@ -8,15 +8,8 @@
 
 enum { MOST_OUTPUT = 1 << 19 };
 
-/* libzstd hands over a stored block as it arrives, and only at its end sees that the frame's size is wrong.
- */
-static bool both_are_damaged(tdx_text a, tdx_text b) {
-    static const char fault[] = "!the zstd archive is damaged";
-    return memmem(a.data, a.length, fault, sizeof fault - 1) && memchr(b.data, '!', b.length);
-}
-
 static void compare(tdx_text expected, tdx_text seen) {
-    if (!tdx_text_equal(expected, seen) && !both_are_damaged(expected, seen)) {
+    if (!tdx_text_equal(expected, seen)) {
         fprintf(stderr, "expected\n%.*s\nbut saw\n%.*s\n", TDX_SHOW(expected), TDX_SHOW(seen));
         abort();
     }

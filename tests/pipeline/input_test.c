@@ -246,6 +246,24 @@ TEST(cut_and_damaged_archives_are_faults) {
     }
 }
 
+/* Each declares 256 bytes, and follows a frame that leaves libzstd a larger buffer. */
+TEST(a_zstd_frame_of_the_wrong_size_gives_its_whole_blocks_before_the_fault) {
+    static const char header[] = "\x28\xB5\x2F\xFD\x60\0\0", four_a[] = "\x22\0\0a";
+    const tdx_text rests[] = {TDX_TEXT("\x02\x08\0b"), TDX_TEXT("\x19\0\0bcd")}; /* 256 more; the last 3 */
+    tdx_text large = random_text(3, 100000, 6);
+    tdx_buffer earlier = {0};
+    add_zstd(&earlier, large);
+    for (size_t i = 0; i < TDX_COUNT(rests); i++) {
+        tdx_buffer archive = {0};
+        tdx_buffer_append(&heap, &archive, header, sizeof header - 1);
+        tdx_buffer_append(&heap, &archive, four_a, sizeof four_a - 1);
+        tdx_buffer_add(&heap, &archive, rests[i]);
+        expect_text(NULL, tdx_buffer_text(&earlier), large);
+        expect_fault(tdx_buffer_text(&archive), "aaaa!the zstd archive is damaged");
+    }
+    release(large);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(documents_decode_as_they_declare),
@@ -256,6 +274,7 @@ int main(void) {
         cmocka_unit_test(archives_of_several_members_unpack),
         cmocka_unit_test(a_few_bytes_may_unpack_to_many_buffers),
         cmocka_unit_test(cut_and_damaged_archives_are_faults),
+        cmocka_unit_test(a_zstd_frame_of_the_wrong_size_gives_its_whole_blocks_before_the_fault),
     };
     tdx_heap_init(&heap, NULL);
     input = tdx_input_new(&heap);
