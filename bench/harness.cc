@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <benchmark/benchmark.h>
 #include <chrono>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -13,12 +14,15 @@ struct stopwatch {
 
 namespace {
 
-std::vector<measurement> measurements;
+struct progress {
+    measurement measured;
+    int rounds_done;
+    double least_seconds, most_bytes_per_second;
+};
 
-double median(std::vector<double> values) {
-    std::sort(values.begin(), values.end());
-    return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-}
+std::vector<progress> measurements;
+std::vector<size_t> turns; /* the measurement of each benchmark that the library knows */
+progress_handler on_progress;
 
 /* Hands each result to its measurement, in place of the library's table. */
 class forwarder : public benchmark::BenchmarkReporter {
@@ -27,18 +31,38 @@ class forwarder : public benchmark::BenchmarkReporter {
     }
 
     void ReportRuns(const std::vector<Run> &runs) override {
-        if (runs.empty() || runs[0].run_type == Run::RT_Aggregate)
-            return;
-        std::vector<double> seconds, rates;
         for (const Run &run : runs) {
+            progress &p = measurements[turns[size_t(run.family_index)]];
             auto rate = run.counters.find("bytes_per_second");
-            rates.push_back(rate == run.counters.end() ? 0 : rate->second.value);
-            seconds.push_back(run.iterations ? run.real_accumulated_time / double(run.iterations) : 0);
+            if (rate != run.counters.end())
+                p.most_bytes_per_second = std::max(p.most_bytes_per_second, rate->second.value);
+            if (run.iterations)
+                p.least_seconds =
+                    std::min(p.least_seconds, run.real_accumulated_time / double(run.iterations));
+            if (++p.rounds_done == p.measured.rounds)
+                p.measured.done(p.measured.context, p.least_seconds, p.most_bytes_per_second);
+            else
+                on_progress(size_t(run.family_index), turns.size(), p.measured.name);
         }
-        const measurement &finished = measurements[size_t(runs[0].family_index)];
-        finished.done(finished.context, median(seconds), median(rates));
     }
 };
+
+void add_turn(size_t index) {
+    const measurement added = measurements[index].measured;
+    turns.push_back(index);
+    auto *registered = benchmark::RegisterBenchmark(added.name, [added](benchmark::State &state) {
+        stopwatch watch{state};
+        added.run(added.context, &watch);
+    });
+    if (added.least_seconds > 0)
+        registered->MinTime(added.least_seconds);
+    else
+        registered->Iterations(added.iterations);
+    if (added.self_timed)
+        registered->UseManualTime();
+    else
+        registered->UseRealTime();
+}
 
 } // namespace
 
@@ -67,27 +91,23 @@ double seconds_now(void) {
 }
 
 void harness_add(measurement added) {
-    measurements.push_back(added);
-    auto *registered = benchmark::RegisterBenchmark(added.name, [added](benchmark::State &state) {
-        stopwatch watch{state};
-        added.run(added.context, &watch);
-    });
-    registered->Repetitions(added.repetitions);
-    if (added.least_seconds > 0)
-        registered->MinTime(added.least_seconds);
-    else
-        registered->Iterations(1);
-    if (added.self_timed)
-        registered->UseManualTime();
-    else
-        registered->UseRealTime();
+    measurements.push_back({added, 0, HUGE_VAL, 0});
 }
 
 void harness_note(const char *key, const char *value) {
     benchmark::AddCustomContext(key, value);
 }
 
-void harness_run(const char *json_path) {
+void harness_run(const char *json_path, progress_handler handler) {
+    on_progress = handler;
+    int most_rounds = 0;
+    for (const progress &p : measurements)
+        most_rounds = std::max(most_rounds, p.measured.rounds);
+    for (int rounds_left = most_rounds; rounds_left > 0; rounds_left--)
+        for (size_t i = 0; i < measurements.size(); i++)
+            if (measurements[i].measured.rounds >= rounds_left)
+                add_turn(i);
+
     std::string program = "tdx_bench",
                 output = std::string("--benchmark_out=") + (json_path ? json_path : "");
     char *arguments[] = {program.data(), output.data(), nullptr};

@@ -3,6 +3,7 @@
 #define TDX_BENCH_HARNESS_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -28,10 +29,11 @@ double seconds_now(void);
 typedef struct measurement {
     const char *name;
     void *context;
-    void (*run)(void *context, stopwatch *watch); /* called for each repetition, and to size them */
-    void (*done)(void *context, double seconds, double bytes_per_second); /* the medians of the repetitions */
-    int repetitions;
-    double least_seconds; /* of one repetition; 0 for a single turn of the loop */
+    void (*run)(void *context, stopwatch *watch); /* called in each round, and to size that */
+    void (*done)(void *context, double seconds, double bytes_per_second); /* the best of the rounds */
+    int rounds;
+    double least_seconds; /* in one round; or 0, for a number of `iterations` */
+    int iterations;
     bool self_timed;
 } measurement;
 
@@ -40,8 +42,12 @@ void harness_add(measurement added);
 /* A fact for the "context" of the JSON. */
 void harness_note(const char *key, const char *value);
 
-/* Runs the measurements in order, by the wall clock, and writes JSON unless the path is NULL. */
-void harness_run(const char *json_path);
+typedef void (*progress_handler)(size_t turn, size_t turns, const char *name);
+
+/* Goes through all measurements once a round, by the wall clock, and writes JSON unless the path is NULL. A
+ * shared machine can be slow for seconds on end, which would spoil every repetition of one if they came
+ * together. All end in the last round, in order; until then the handler is told of each turn. */
+void harness_run(const char *json_path, progress_handler handler);
 
 #ifdef __cplusplus
 }

@@ -73,7 +73,7 @@ static options read_options(int count, char **arguments) {
                                           {"list", no_argument, NULL, 'l'},
                                           {"help", no_argument, NULL, 'h'},
                                           {0}};
-    static const effort quick = {3, 0.01, 1}, usual = {5, 0.03, 2}, thorough = {9, 0.1, 20}, once = {1, 0, 2};
+    static const effort quick = {3, 0.01, 1}, usual = {5, 0.02, 2}, thorough = {9, 0.1, 20}, once = {1, 0, 2};
     options o = {.extent = USUAL, .spent = usual, .real_folder = TDX_BENCH_REAL};
     bool is_quick = false;
     for (int letter; (letter = getopt_long(count, arguments, "s:h", known, NULL)) != -1;) {

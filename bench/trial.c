@@ -11,6 +11,7 @@ typedef struct {
     effort spent;
     size_t count, finished;
     bool failed;
+    const struct entry *warm; /* the last that ran */
 } tournament;
 
 typedef struct entry {
@@ -80,10 +81,26 @@ static void record_volume(const entry *e, stopwatch *watch, uint64_t bytes, uint
         stopwatch_set_counter(watch, "matches", e->verified.matches);
 }
 
+/* Other trials have had the caches, the page tables and the heap since this one's last round. For a slow
+ * parser that builds no tree, only the documents' pages matter. */
+static void warm_up(entry *e) {
+    enum { CACHE_LINE = 64 };
+    const corpus *c = e->trial.documents;
+    if (e->tournament->warm == e)
+        return;
+    e->tournament->warm = e;
+    for (size_t i = 0; i < c->documents.count; i++)
+        for (size_t at = 0; at < c->documents.items[i].length; at += CACHE_LINE)
+            (void)((const volatile char *)c->documents.items[i].data)[at];
+    if (e->trial.task.queries || e->verified.seconds < 3 * e->tournament->spent.least_seconds)
+        e->trial.who->run(e->setup->state, c->documents.items[c->documents.count - 1]);
+}
+
 static void measure_throughput(entry *e, stopwatch *watch) {
     const contestant *who = e->trial.who;
     const corpus *c = e->trial.documents;
     uint64_t bytes = 0, turns = 0, specialized = 0;
+    warm_up(e);
     for (; stopwatch_running(watch); turns++) {
         tdx_text document = c->documents.items[e->next_document];
         if (++e->next_document == c->documents.count)
@@ -192,12 +209,16 @@ static const entry *find_baseline(const entry *entries, size_t index) {
 }
 
 /* On a terminal, one line that the next overwrites. */
-static void show_checking(size_t index, trial_list trials) {
+static void show_progress(const char *work, size_t index, size_t count, const char *name) {
     if (isatty(STDOUT_FILENO))
-        printf("\33[K[%4zu/%zu] checking %.60s\r", index + 1, trials.count, trials.items[index].name);
-    else if (index % 100 == 0)
-        printf("[%4zu/%zu] checking verdicts and match counts\n", index + 1, trials.count);
+        printf("\33[K[%4zu/%zu] %s %.60s\r", index + 1, count, work, name);
+    else if (index % 200 == 0)
+        printf("[%4zu/%zu] %s\n", index + 1, count, work);
     fflush(stdout);
+}
+
+static void show_timing(size_t turn, size_t turns, const char *name) {
+    show_progress("timing", turn, turns, name);
 }
 
 bool run_trials(trial_list trials, effort spent, const char *json_path) {
@@ -208,19 +229,23 @@ bool run_trials(trial_list trials, effort spent, const char *json_path) {
         trial t = trials.items[i];
         entries[i] = (entry){.trial = t, .tournament = all};
         entries[i].baseline = find_baseline(entries, i);
-        show_checking(i, trials);
+        show_progress("checking", i, trials.count, t.name);
         entries[i].skipped = qualify(&entries[i]);
         bool has_own_clock = t.measures == COMPILE_TIME || is_too_slow_to_repeat(&entries[i]);
         bool once = has_own_clock || t.measures == PEAK_MEMORY || entries[i].skipped;
+        /* The speed of building a tree swings from one document to the next, with the order of the free
+         * lists. */
+        bool takes_two = !once && t.task.queries && entries[i].verified.seconds > 3 * spent.least_seconds;
         harness_add((measurement){.name = t.name,
                                   .context = &entries[i],
                                   .run = measure,
                                   .done = print_result,
-                                  .repetitions = once ? 1 : spent.repetitions,
-                                  .least_seconds = once ? 0 : spent.least_seconds,
+                                  .rounds = once ? 1 : spent.repetitions,
+                                  .least_seconds = once || takes_two ? 0 : spent.least_seconds,
+                                  .iterations = takes_two ? 2 : 1,
                                   .self_timed = t.who->self_timed || has_own_clock});
     }
-    harness_run(json_path);
+    harness_run(json_path, show_timing);
     close_setups();
     return !all->failed;
 }

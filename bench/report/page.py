@@ -54,15 +54,15 @@ def every_trial(r: Results) -> Table:
         [str(trial), f.unit, number(f.value), number(f.low), number(f.high), str(f.runs)]
         for trial, f in r.figures.items()
     ]
-    return Table("Every trial", ["trial", "unit", "median", "lowest", "highest", "runs"], rows, 2)
+    return Table("Every trial", ["trial", "unit", "figure", "lowest", "highest", "runs"], rows, 2)
 
 
 def method(r: Results) -> str:
     spreads = [figure.spread for figure in r.figures.values() if figure.runs > 1]
-    noise = f" A trial's runs typically span {median(spreads):.1%} of their median." if spreads else ""
+    noise = f" A trial's runs typically span {median(spreads):.1%} of it." if spreads else ""
     return (
         "Documents are in memory, and each contestant's verdict and match count were checked before it was "
-        f"timed. A figure is the median of a trial's runs.{noise} Every mean is geometric."
+        f"timed. A figure is the best of a trial's runs.{noise} Every mean is geometric."
     )
 
 

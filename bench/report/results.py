@@ -27,7 +27,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    """The median of a trial's runs, and their range."""
+    """The best of a trial's runs, and their range."""
 
     value: float
     low: float
@@ -36,6 +36,7 @@ class Figure:
     runs: int = 1
     matches: float | None = None
     specialized_share: float | None = None
+    median: float | None = None
 
     @property
     def spread(self) -> float:
@@ -58,7 +59,8 @@ def figure_of(runs: list[dict[str, Any]]) -> Figure:
     else:
         values, unit = [run["real_time"] * MILLISECONDS[run["time_unit"]] for run in runs], "ms"
     counters = first.get("matches"), first.get("specialized_share")
-    return Figure(median(values), min(values), max(values), unit, len(values), *counters)
+    best = max(values) if unit == "MB/s" else min(values)
+    return Figure(best, min(values), max(values), unit, len(values), *counters, median(values))
 
 
 class Results:

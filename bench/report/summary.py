@@ -118,9 +118,14 @@ def summary(r: Results) -> str:
     return "\n\n".join([r.machine(), *(table.text() for table in tables if table.rows), note])
 
 
+def better_half(figure: Figure) -> tuple[float, float]:
+    return (figure.low, figure.high) if figure.median is None else (figure.median, figure.value)
+
+
 def has_changed(old: Figure, new: Figure) -> bool:
-    """Beyond the noise: the runs' ranges do not overlap, and the medians are apart by more than a little."""
-    are_apart = new.low > old.high or new.high < old.low
+    """Beyond the noise: the better halves of the runs do not overlap, and the best differ by more than a little."""
+    before, after = better_half(old), better_half(new)
+    are_apart = min(after) > max(before) or max(after) < min(before)
     return are_apart and abs(new.value - old.value) > LEAST_CHANGE * old.value
 
 
