@@ -9,11 +9,12 @@
 #include "scan/token.h"
 
 /* What the validator made of a START, LEAF or ATTRIBUTE, as indices into the grammar part's arrays.
- * Each is TDX_NONE where there is none: in skipped content, under a lax wildcard, and after a fault. */
+ * Each is TDX_NONE where there is none: in skipped content, under a lax wildcard, and after a fault. It is as
+ * large as a token, so that its place takes no multiplication. */
 typedef struct tdx_annotation {
-    uint32_t declaration; /* the element declaration or the attribute use */
-    uint32_t type;        /* the element's type after xsi:type, or the attribute's simple type */
-    uint32_t state;       /* of the parent's content automaton after this element */
+    _Alignas(sizeof(tdx_token)) uint32_t declaration; /* the element declaration or the attribute use */
+    uint32_t type;  /* the element's type after xsi:type, or the attribute's simple type */
+    uint32_t state; /* of the parent's content automaton after this element */
 } tdx_annotation;
 
 /* What everything in the engine works with. */

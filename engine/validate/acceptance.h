@@ -17,7 +17,7 @@ TDX_INLINE bool accept_declared(tdx_validator *v, const tdx_token *token, uint32
                   !tdx_text_equal(text, tdx_table_text(v, v->grammar.values[attribute->value].text)))
         return false;
     if (annotates)
-        tdx_annotate(v, token, (tdx_annotation){index, attribute->datatype, TDX_NONE});
+        *tdx_annotation_at(v, token) = (tdx_annotation){index, attribute->datatype, TDX_NONE};
     return true;
 }
 
@@ -48,8 +48,11 @@ TDX_INLINE const tdx_token *accept_attributes(tdx_validator *v, const tdx_token 
     return TDX_LIKELY(!missing) ? token : NULL;
 }
 
-TDX_INLINE tdx_annotation annotation_of(const tdx_edge *edge) {
-    return (tdx_annotation){edge->term, edge->term == TDX_NONE ? TDX_NONE : edge->type, edge->state};
+TDX_INLINE void annotate_by_edge(const tdx_validator *v, const tdx_token *token, const tdx_edge *edge) {
+    tdx_annotation *annotation = tdx_annotation_at(v, token);
+    *annotation = (tdx_annotation){edge->term, edge->type, edge->state};
+    if (TDX_UNLIKELY(edge->term == TDX_NONE))
+        annotation->type = TDX_NONE;
 }
 
 /* Accepts a plain start tag, and finds the token after its attributes. */
@@ -65,7 +68,7 @@ TDX_INLINE bool accept_tag(tdx_validator *v, const tdx_token *token, const tdx_e
             return false;
     }
     if (annotates)
-        tdx_annotate(v, token, annotation_of(edge));
+        annotate_by_edge(v, token, edge);
     return true;
 }
 
@@ -112,13 +115,14 @@ static TDX_NOINLINE const tdx_token *accept_unusual_leaf(tdx_validator *v, const
     }
     if (edge->flags & TDX_EDGE_RARE)
         return NULL;
-    tdx_annotate(v, token, annotation_of(edge));
+    if (v->annotations)
+        annotate_by_edge(v, token, edge);
     if (token->flags & TDX_TOKEN_HAS_XSI) {
         tdx_annotate(v, attribute, tdx_no_annotation);
         return is_plainly_nil(v, token, attribute, edge) ? attribute + 1 : NULL;
     }
     return token->flags & TDX_TOKEN_BINDS && accept_value(v, token, edge)
-               ? accept_attributes(v, attribute, &v->grammar.types[edge->type], true)
+               ? accept_attributes(v, attribute, &v->grammar.types[edge->type], v->annotations != NULL)
                : NULL;
 }
 

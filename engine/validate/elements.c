@@ -134,7 +134,7 @@ static bool start_keys(tdx_validator *v) {
 }
 
 static void push_frame(tdx_validator *v) {
-    uint32_t start = (uint32_t)(v->token - v->batch->tokens.items) + 1;
+    uint32_t start = (uint32_t)(v->token - v->tokens) + 1;
     v->trail.ends.items[start] = 0;
     *++v->top = (tdx_frame){.type = v->grammar.types, .element = TDX_NONE, .start = start};
     if (v->token->flags & TDX_TOKEN_BINDS) {
@@ -252,7 +252,7 @@ const tdx_token *tdx_take_token(tdx_validator *v, const tdx_token *token) {
     case TDX_TOKEN_END: {
         uint32_t start = v->top->start;
         close_element(v, tdx_buffer_text(&v->text));
-        v->trail.ends.items[start] = (uint32_t)(token + 1 - v->batch->tokens.items);
+        v->trail.ends.items[start] = (uint32_t)(token + 1 - v->tokens);
         return token + 1;
     }
     case TDX_TOKEN_TEXT: tdx_take_text(v, tdx_token_text(v->batch, token)); return token + 1;

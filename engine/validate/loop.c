@@ -121,7 +121,7 @@ TDX_INLINE bool push_frame(tdx_validator *v, tdx_frame *parent, const tdx_token 
         if (type->words > 1)
             memset(v->words.items + words, 0, type->words * sizeof(uint64_t));
     }
-    uint32_t start = (uint32_t)(token - v->batch->tokens.items) + 1;
+    uint32_t start = (uint32_t)(token - v->tokens) + 1;
     v->trail.ends.items[start] = 0;
     parent[1].type = type;
     parent[1].element = edge->term;
@@ -191,7 +191,7 @@ TDX_INLINE const tdx_token *run(tdx_validator *v, const tdx_token *token, bool a
             last = &grammar->edges[type->start];
             row = type->row;
         } else if (token->kind == TDX_TOKEN_END && may_pop_frame(v, frame, last)) {
-            v->trail.ends.items[frame->start] = (uint32_t)(next - v->batch->tokens.items);
+            v->trail.ends.items[frame->start] = (uint32_t)(next - v->tokens);
             frame--;
             last = frame->last;
             row = frame->type->row;

@@ -64,6 +64,7 @@ struct tdx_validator {
     tdx_grammar grammar;
     const tdx_datatype *datatypes; /* the checker's, or for structure alone ones that accept everything */
     const tdx_batch *batch;
+    const tdx_token *tokens; /* the batch's */
     tdx_annotation *annotations;
     tdx_frame *top;               /* a frame's index is its depth; frame 0 is the document */
     TDX_VECTOR(tdx_frame) frames; /* of these two, only the capacity is kept up */
@@ -99,9 +100,13 @@ struct tdx_validator {
 
 static const tdx_annotation tdx_no_annotation = {TDX_NONE, TDX_NONE, TDX_NONE};
 
+TDX_INLINE tdx_annotation *tdx_annotation_at(const tdx_validator *v, const tdx_token *token) {
+    return v->annotations + (token - v->tokens);
+}
+
 static inline void tdx_annotate(const tdx_validator *v, const tdx_token *token, tdx_annotation annotation) {
     if (v->annotations)
-        v->annotations[token - v->batch->tokens.items] = annotation;
+        *tdx_annotation_at(v, token) = annotation;
 }
 
 static inline size_t tdx_depth_of(const tdx_validator *v, const tdx_frame *frame) {

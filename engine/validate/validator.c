@@ -63,6 +63,7 @@ static void begin_batch(tdx_validator *v, const tdx_batch *batch, tdx_annotation
     TDX_RESERVE(v->heap, v->frames, depth + batch->tokens.count + 1);
     v->top = v->frames.items + depth;
     v->batch = batch;
+    v->tokens = batch->tokens.items;
     v->annotations = annotations;
     v->checker.dtd = batch->dtd;
     tdx_trail_begin_batch(&v->trail, batch);
