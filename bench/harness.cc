@@ -57,7 +57,7 @@ void add_turn(size_t index) {
     if (added.least_seconds > 0)
         registered->MinTime(added.least_seconds);
     else
-        registered->Iterations(added.iterations);
+        registered->Iterations(1);
     if (added.self_timed)
         registered->UseManualTime();
     else

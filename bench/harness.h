@@ -32,8 +32,7 @@ typedef struct measurement {
     void (*run)(void *context, stopwatch *watch); /* called in each round, and to size that */
     void (*done)(void *context, double seconds, double bytes_per_second); /* the best of the rounds */
     int rounds;
-    double least_seconds; /* in one round; or 0, for a number of `iterations` */
-    int iterations;
+    double least_seconds; /* in one round; 0 for a single turn of the loop */
     bool self_timed;
 } measurement;
 

@@ -233,16 +233,12 @@ bool run_trials(trial_list trials, effort spent, const char *json_path) {
         entries[i].skipped = qualify(&entries[i]);
         bool has_own_clock = t.measures == COMPILE_TIME || is_too_slow_to_repeat(&entries[i]);
         bool once = has_own_clock || t.measures == PEAK_MEMORY || entries[i].skipped;
-        /* The speed of building a tree swings from one document to the next, with the order of the free
-         * lists. */
-        bool takes_two = !once && t.task.queries && entries[i].verified.seconds > 3 * spent.least_seconds;
         harness_add((measurement){.name = t.name,
                                   .context = &entries[i],
                                   .run = measure,
                                   .done = print_result,
                                   .rounds = once ? 1 : spent.repetitions,
-                                  .least_seconds = once || takes_two ? 0 : spent.least_seconds,
-                                  .iterations = takes_two ? 2 : 1,
+                                  .least_seconds = once ? 0 : spent.least_seconds,
                                   .self_timed = t.who->self_timed || has_own_clock});
     }
     harness_run(json_path, show_timing);
