@@ -8,13 +8,17 @@
 
 tdx_flow gather(void *context, const char *bytes, size_t length) {
     gathered *into = context;
-    char *grown = realloc(into->data, into->length + length + 1);
-    if (!grown)
+    /* AddressSanitizer copies at every realloc, so growing by the piece would take quadratic time. */
+    if (into->length + length >= into->capacity) {
+        into->capacity = 2 * (into->length + length) + 1;
+        into->data = realloc(into->data, into->capacity);
+    }
+    if (!into->data)
         abort();
     if (length)
-        memcpy(grown + into->length, bytes, length);
-    *into = (gathered){grown, into->length + length};
-    grown[into->length] = '\0';
+        memcpy(into->data + into->length, bytes, length);
+    into->length += length;
+    into->data[into->length] = '\0';
     return TDX_CONTINUE;
 }
 

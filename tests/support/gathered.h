@@ -7,7 +7,7 @@
 /* A zeroed one is empty. The data is terminated, and is the caller's to free. */
 typedef struct gathered {
     char *data;
-    size_t length;
+    size_t length, capacity;
 } gathered;
 
 /* A tdx_writer whose context is a `gathered`. */
