@@ -3,7 +3,6 @@
 
 #include "base/map.h"
 #include "engine/image.h"
-#include "engine/types/lexical.h"
 
 #include <endian.h>
 

@@ -9,8 +9,7 @@ static uint64_t mark_of(uint64_t number) {
 }
 
 void tdx_forget_declarations(tdx_known_declarations *known) {
-    if (known->list.count)
-        tdx_map_reset(&known->numbers);
+    tdx_map_reset(&known->numbers);
     known->list.count = 0;
 }
 

@@ -11,9 +11,7 @@ bool tdx_rewrite_token(tdx_tokenizer *t, tdx_token *token, tdx_rewriting how);
 /* Normalises the line ends of a token whose text has no references: a comment, or a CDATA section. */
 void tdx_normalize_token(tdx_tokenizer *t, tdx_token *token);
 
-/* Where the "-->" is of a comment whose text starts at `at`; 0 if it is at fault or does not end in the
- * block.
- */
+/* The "-->" of a comment whose text starts at `at`; 0 if it is at fault or does not end in the block. */
 size_t tdx_find_comment_end(const tdx_tokenizer *t, size_t at);
 
 /* For an attribute whose mark is taken: whether an earlier one of its tag might be the same attribute. */
